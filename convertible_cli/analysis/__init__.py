@@ -1,0 +1,1 @@
+"""The planner's questions, each answered by one public function."""

@@ -1,0 +1,1 @@
+"""Demand distributions, each describing many items at once."""

@@ -1,0 +1,57 @@
+"""What distributions on 0, 1, 2, ... share."""
+
+from abc import abstractmethod
+
+import numpy as np
+from scipy.special import ndtri
+
+from convertible_cli.arrays import Floats, Mask
+from convertible_cli.demand.base import Demand
+
+# Past this, floats no longer tell neighbouring counts apart.
+_LARGEST_COUNT = 2.0**52
+
+
+class Counts(Demand):
+    """Unbounded whole-number demand."""
+
+    @abstractmethod
+    def more_than(self, count: Floats) -> Floats:
+        """P(D > count) for whole counts from 0 up."""
+
+    @abstractmethod
+    def mean_above(self, count: Floats) -> Floats:
+        """E[D; D > count] for whole counts from 1 up."""
+
+    def is_count(self) -> Mask:
+        return np.ones(len(self.mean), dtype=bool)
+
+    def tail(self, level: Floats) -> Floats:
+        return np.where(level < 0, 1.0, self.more_than(np.floor(np.maximum(level, 0.0))))
+
+    def expected_shortage(self, level: Floats) -> Floats:
+        above = np.where(level < 1, self.mean, self.mean_above(np.floor(np.maximum(level, 1.0))))
+        return np.maximum(above - level * self.tail(level), 0.0)
+
+    def tail_quantile(self, tail: Floats) -> Floats:
+        """Start from the gamma with the same moments, then stride outward and halve."""
+        tail = tail + np.zeros_like(self.mean)
+        third = (self.sd / self.mean / 3.0) ** 2
+        cube_root = 1.0 - third - ndtri(np.clip(tail, 1e-300, 1 - 1e-16)) * np.sqrt(third)
+        trial = np.floor(np.clip(self.mean * cube_root**3 + 0.5, 0.0, _LARGEST_COUNT)).ravel()
+
+        wanted = tail.ravel()
+        enough = np.full(wanted.size, np.inf)
+        too_few = np.full(wanted.size, -1.0)
+        searching = np.flatnonzero(wanted > 0)
+        trial, stride = trial[searching], 1.0
+        while searching.size:
+            covers = self.take(searching % len(self.mean)).more_than(trial) <= wanted[searching]
+            covers |= trial >= _LARGEST_COUNT
+            high = enough[searching] = np.where(covers, trial, enough[searching])
+            low = too_few[searching] = np.where(covers, too_few[searching], trial)
+            middle = np.floor(0.5 * (low + high))
+            trial = np.where(covers, np.maximum(high - stride, middle), np.minimum(low + stride, middle))
+            undecided = high - low > 1
+            searching, trial, stride = searching[undecided], trial[undecided], stride * 2
+        return enough.reshape(tail.shape)

@@ -1,0 +1,1 @@
+"""From sales history to the demand of the coming periods."""

@@ -1,0 +1,1 @@
+"""The problem, a plan for it, and what a plan costs."""

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+
+from convertible_cli import InfeasibleError, Instance, solve
+from tests.instances import awkward, grades, paper
+from tests.oracles import assert_feasible, assert_kuhn_tucker, unit_program
+
+
+def check_against_the_integer_program(instance):
+    expected = unit_program(instance)
+    if expected is None:
+        with pytest.raises(InfeasibleError):
+            solve(instance)
+        return
+    solution = solve(instance)
+    assert_feasible(solution)
+    assert solution.cost == pytest.approx(expected, abs=1e-4)
+    assert solution.proved_optimal
+    assert_kuhn_tucker(solve(instance, whole_units=False))
+
+
+def test_two_grades():
+    assert solve(grades()).cost == pytest.approx(70475.9257, abs=1e-4)
+    within = solve(grades(budget=45_000))
+    assert within.cost == pytest.approx(71880.6912, abs=1e-4)
+    assert within.cost_of_limits == pytest.approx(71880.6912 - 70475.9257, abs=1e-3)
+    assert within.lambda_ is None
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_classes_agree_with_the_integer_program(seed):
+    check_against_the_integer_program(awkward(seed, classes=2 + seed % 3, limits=seed % 2))
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_budgets_agree_with_the_integer_program(seed):
+    instance = awkward(seed, classes=1 + seed % 3, limits=seed % 2)
+    check_against_the_integer_program(instance.replace(budget=37.0 * len(instance) * (seed % 11)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_splitting_a_class_changes_nothing(seed):
+    instance = awkward(seed)
+    half = instance.convertible_units[0] // 2
+    split = instance.replace(convertible_units=[half, instance.convertible_units[0] - half], class_names=None)
+    for whole in (True, False):
+        one, two = solve(instance, whole_units=whole), solve(split, whole_units=whole)
+        assert two.cost == pytest.approx(one.cost, abs=1e-6)
+        assert two.unit_values == pytest.approx([one.lambda_] * 2, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_each_lambda_is_the_worth_of_one_more_unit(seed):
+    instance, step = awkward(seed, classes=3), 1e-4
+    solution = solve(instance, whole_units=False)
+    for number, more in enumerate(instance.convertible_units + step * np.eye(3)):
+        saved = solution.cost - solve(instance.replace(convertible_units=more), whole_units=False).cost
+        assert solution.unit_values[number] == pytest.approx(saved / step - instance.convertible_salvage[number], abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_items_start_from_an_estimate_and_end_exact(seed):
+    instance = awkward(seed, classes=5, count=700).replace(convertible_units=np.arange(5) * 60 * 2**seed)
+    instance = instance.replace(max_convert=40)
+    assert solve(instance).cost == pytest.approx(unit_program(instance, most=70, whole=False), abs=1e-4)
+    assert_kuhn_tucker(solve(instance, whole_units=False))
+
+
+def test_a_budget_bounds_buying_that_would_have_no_end():
+    instance = paper(salvage=[125, 250, 151, 60], budget=9_000, mean=[8, 9, 12, 23], sd=2, stock=0)
+    assert solve(instance).cost == pytest.approx(unit_program(instance, most=300), abs=1e-4)
+    assert_kuhn_tucker(solve(instance, whole_units=False))
+
+
+def test_a_large_budget_plan_comes_with_a_true_bound():
+    instance = awkward(5, count=1000, models=("normal", "poisson")).replace(convertible_units=1500)
+    instance = instance.replace(budget=0.6 * solve(instance).spend + 0.37)
+    solution = solve(instance)
+    assert_feasible(solution)
+    assert solve(instance, whole_units=False).cost <= solution.lower_bound <= solution.cost
+    assert solution.cost - solution.lower_bound < 1e-4 * solution.cost
+
+
+def test_cents_never_overspend():
+    instance = Instance(
+        purchase_cost=[0.1, 0.7], conversion_cost=None, shortage_cost=5, mean=9, sd=0, convertible_units=0, budget=0.3
+    )
+    assert solve(instance).purchase.tolist() == [3, 0]
+
+
+def test_the_least_budget_named_would_do():
+    instance = grades(service_level=0.9, budget=1000)
+    with pytest.raises(InfeasibleError, match="least budget") as caught:
+        solve(instance)
+    least = caught.value.least_budget
+    assert solve(instance.replace(budget=least)).spend == pytest.approx(least)
+    assert unit_program(instance.replace(budget=least - 1), most=300) is None
+
+
+def test_the_least_units_named_would_do():
+    instance = paper(service_level=[0.9, 0.9, 0, 0], max_purchase=10)
+    with pytest.raises(InfeasibleError, match='items "1", "2"') as caught:
+        solve(instance)
+    assert caught.value.least_units == 159
+    assert_feasible(solve(instance.replace(convertible_units=159)))
+
+
+def test_the_short_class_is_named():
+    with pytest.raises(InfeasibleError, match=r'item "2".*103 convertible units of class "grade-A".*Add 13'):
+        solve(grades(service_level=[0.5, 0.9, 0, 0], max_purchase=0))
+
+
+def test_an_item_capped_below_its_service_level_is_named():
+    with pytest.raises(InfeasibleError, match='"3" needs 100 more units'):
+        solve(paper(service_level=0.5, max_purchase=[None, None, 5, None], max_convert=5))
+
+
+def test_a_distribution_free_service_level_holds_for_the_worst_two_points():
+    solution = solve(paper(service_level=0.9), model="distribution-free", whole_units=False)
+    assert solution.level == pytest.approx(solution.instance.mean + 3 * solution.instance.sd)
