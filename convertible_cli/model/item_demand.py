@@ -89,7 +89,7 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
         observed = fitted.periods > 0
         stated = ~np.isnan(mean) & ~np.isnan(sd)
         overruled = observed & np.where(families == _EMPIRICAL, listed, typed | listed)
-        warnings += _history_warnings(inputs.history, names, overruled) + fitted.warnings(names, ~overruled)
+        warnings += history_warnings(inputs.history, names, overruled) + fitted.warnings(names, ~overruled)
         mean, sd = np.where(np.isnan(mean), fitted.mean, mean), np.where(np.isnan(sd), fitted.sd, sd)
         chosen = np.where(stated | ~observed, _NORMAL, choose_family(mean, sd, fitted.is_count))
         families = np.where(families == _AUTO, chosen, families)
@@ -164,7 +164,7 @@ def _or_none(lists: Sequence[Sequence[float] | None] | None) -> Sequence[Sequenc
     return () if lists is None else lists
 
 
-def _history_warnings(history: History, names: Sequence[str], overruled: Mask) -> list[str]:
+def history_warnings(history: History, names: Sequence[str], overruled: Mask) -> list[str]:
     warnings = list(history.warnings)
     if overruled.any():
         warnings.append(
