@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from convertible_cli.demand.mixed import combine
-from convertible_cli.demand.models import WORST_CASES, from_moments
+from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.errors import InfeasibleError, some
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan, price_plan
@@ -55,12 +54,19 @@ def _cost_without_limits(instance: Instance, whole: bool) -> float | None:
 
 
 def _cost_if_normal(instance: Instance, plan: Plan) -> float | None:
+    normal = worst_cases_as_normal(instance)
+    return None if normal is instance else price_plan(normal, plan).cost
+
+
+def worst_cases_as_normal(instance: Instance) -> Instance:
+    """Normal demand for the distribution-free items; the instance itself if it has none."""
     worst = instance.item_demand.follows(*WORST_CASES)
     if not worst.any():
-        return None
-    rows, others = np.flatnonzero(worst), np.flatnonzero(~worst)
-    normal = from_moments("normal", instance.mean[rows], instance.sd[rows])
-    return price_plan(instance.with_demand(combine([(rows, normal), (others, instance.demand.take(others))])), plan).cost
+        return instance
+    if worst.all():
+        return instance.with_model("normal")
+    named = np.array(instance.demand_inputs.model, dtype=object)
+    return instance.replace(model=np.where(worst, "normal", named).tolist())
 
 
 def _warnings(instance: Instance, whole: bool) -> tuple[str, ...]:

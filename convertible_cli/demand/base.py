@@ -43,9 +43,9 @@ class Demand(ABC):
         """The lowest level at which the chance of no shortage is at least `chance`."""
         return self.tail_quantile(1.0 - chance)
 
-    def sample(self, uniform: Floats, level: Floats) -> Floats:
-        """Turn uniform draws into demand whose mean shortage at `level` is `expected_shortage`."""
-        return self.tail_quantile(uniform)
+    def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
+        """Draw demand, a row a run, whose mean shortage at `level` is `expected_shortage`."""
+        return self.tail_quantile(np.maximum(rng.random((runs, len(self.mean))), 1e-300))
 
     def is_count(self) -> Mask:
         """Which items have demand only in whole numbers."""

@@ -35,9 +35,9 @@ class SignedWorstCase(Demand):
         reach = self._reach(level)
         return level - reach, level + reach, self._scarf(level) / reach
 
-    def sample(self, uniform: Floats, level: Floats) -> Floats:
+    def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
         low, high, chance = self.worst_case(level)
-        return np.where(uniform < chance, high, low)
+        return np.where(rng.random((runs, len(self.mean))) < chance, high, low)
 
     def _reach(self, level: Floats) -> Floats:
         return np.sqrt(self.sd**2 + (level - self.mean) ** 2)

@@ -26,3 +26,6 @@ class Gamma(Demand):
     def expected_shortage(self, level: Floats) -> Floats:
         above = self.mean * gammaincc(self.shape + 1.0, np.maximum(level, 0.0) / self.scale)
         return np.maximum(above - level * self.tail(level), 0.0)
+
+    def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
+        return rng.gamma(self.shape, self.scale, (runs, len(self.mean)))

@@ -44,8 +44,11 @@ class Mixed(Demand):
     def quantile(self, chance: Floats) -> Floats:
         return self._each(lambda part, x: part.quantile(x), chance)
 
-    def sample(self, uniform: Floats, level: Floats) -> Floats:
-        return self._each(lambda part, u, x: part.sample(u, x), uniform, level)
+    def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
+        draws = np.empty((runs, len(self.mean)))
+        for items, demand in self.parts:
+            draws[:, items] = demand.sample(rng, runs, level[items])
+        return draws
 
     def is_count(self) -> Mask:
         return self._each(lambda part, _: part.is_count(), self.mean) > 0

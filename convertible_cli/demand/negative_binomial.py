@@ -1,5 +1,6 @@
 """Negative binomial demand."""
 
+import numpy as np
 from scipy.special import betainc
 
 from convertible_cli.arrays import Floats
@@ -21,3 +22,7 @@ class NegativeBinomial(Counts):
 
     def mean_above(self, count: Floats) -> Floats:
         return self.mean * betainc(count, self.size + 1.0, self.failure)
+
+    def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
+        rate = rng.gamma(self.size, self.mean / self.size, (runs, len(self.mean)))
+        return rng.poisson(np.minimum(rate, 1e18)).astype(float)

@@ -18,3 +18,6 @@ class Poisson(Counts):
 
     def mean_above(self, count: Floats) -> Floats:
         return self.mean * gammainc(count, self.mean)
+
+    def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
+        return rng.poisson(self.mean, (runs, len(self.mean))).astype(float)

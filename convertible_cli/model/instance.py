@@ -103,6 +103,11 @@ class Instance:
         unsaid = dict.fromkeys(("mean", "sd", "model", "values", "probabilities", "history"))
         return self.replace(demand=demand, horizon=1, **unsaid)
 
+    def with_moments(self, mean: Floats, sd: Floats, model: str | Sequence[str]) -> "Instance":
+        """The same costs and limits, knowing of demand only this."""
+        unsaid = dict.fromkeys(("demand", "values", "probabilities", "history"))
+        return self.replace(mean=mean, sd=sd, model=model, horizon=1, **unsaid)
+
     def _build(self, given: dict[str, Any], same_demand: "Instance | None") -> None:
         count = coercion.item_count(given)
         fields = coercion.class_fields(given)

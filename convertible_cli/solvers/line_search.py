@@ -43,24 +43,24 @@ class LineSearch:
         low, high = self._bracket(units, guess)
         return high if low is None else self.between(units, low, high)
 
-    def solve_each(self, units: Floats) -> Iterator[tuple[int, Point, Point | None]]:
+    def solve_each(self, units: Floats) -> Iterator[tuple[int, Point, int, Point | None]]:
         """Solve for each of the rising `units`, bracketing each by its solved neighbours.
 
-        Yields the position, the answer, and an answer yielded before that differs little from it.
+        Yields a position and its answer, then those of an earlier answer that differs little from it.
         """
         first = self.solve(units[0])
-        yield 0, first, None
+        yield 0, first, 0, None
         if len(units) == 1:
             return
         last = self.solve(units[-1])
-        yield len(units) - 1, last, first
+        yield len(units) - 1, last, 0, first
         pending = [(0, first, len(units) - 1, last)]
         while pending:
             start, high, stop, low = pending.pop()
             if stop - start > 1:
                 middle = (start + stop) // 2
                 point = self.between(units[middle], low, high) if _over(low.total, units[middle]) else low
-                yield middle, point, high
+                yield middle, point, start, high
                 pending += [(middle, point, stop, low), (start, high, middle, point)]
 
     def _at(self, value: float) -> Point:

@@ -1,0 +1,124 @@
+"""Section 4: how robust is the distribution-free plan on random instances?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convertible_cli import limits
+from convertible_cli.analysis.evai import check_known_model, knowing_only_moments
+from convertible_cli.arrays import Floats, Indices
+from convertible_cli.errors import InputError
+from convertible_cli.model.instance import Instance
+from convertible_cli.model.plan import price_plan
+from convertible_cli.progress import Progress, silent
+from convertible_cli.solvers.optimum import best_outcome, optimise
+
+PAPER_CV = (0.1, 0.3)
+_LARGEST_CV = 100.0
+_EMPIRICAL_VALUES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """One entry an instance. Both costs are under the true demand, `model`."""
+
+    model: str
+    cv: tuple[float, float]
+    seed: int
+    whole_units: bool
+    item_count: Indices
+    units: Floats
+    known_cost: Floats
+    distribution_free_plan_cost: Floats
+    warnings: tuple[str, ...]
+
+    @property
+    def ratio(self) -> Floats:
+        return self.distribution_free_plan_cost / self.known_cost
+
+    @property
+    def min_ratio(self) -> float:
+        return float(self.ratio.min())
+
+    @property
+    def max_ratio(self) -> float:
+        return float(self.ratio.max())
+
+    @property
+    def mean_ratio(self) -> float:
+        return float(self.ratio.mean())
+
+    @property
+    def standard_error(self) -> float | None:
+        """Of the mean ratio."""
+        ratio = self.ratio
+        return float(ratio.std(ddof=1) / np.sqrt(len(ratio))) if len(ratio) > 1 else None
+
+
+def random_instance(
+    rng: np.random.Generator, items: int | None = None, cv: tuple[float, float] = PAPER_CV, g0: float = 0.0
+) -> Instance:
+    """The paper's generator, which has 10 to 20 items. `cv` is the range of sd / mean."""
+    count = int(rng.integers(10, 21)) if items is None else items
+    purchase_cost, mean = rng.uniform(300, 500, count), rng.uniform(100, 300, count)
+    conversion_cost = rng.uniform(0.5, 0.9, count) * purchase_cost
+    return Instance(
+        purchase_cost=purchase_cost,
+        conversion_cost=conversion_cost,
+        salvage=rng.uniform(0.5, 0.7, count) * conversion_cost,
+        shortage_cost=rng.uniform(1.2, 1.5, count) * purchase_cost,
+        mean=mean,
+        sd=rng.uniform(*cv, count) * mean,
+        stock=np.rint(rng.uniform(0.1, 0.5, count) * mean),
+        convertible_units=np.rint(rng.uniform(0.1, 0.5) * mean.sum()),
+        convertible_salvage=g0,
+    )
+
+
+def experiment(
+    instances: int = 25,
+    *,
+    seed: int = 0,
+    cv: tuple[float, float] = PAPER_CV,
+    model: str = "normal",
+    g0: float = 0.0,
+    signed: bool = False,
+    whole_units: bool = True,
+    progress: Progress = silent,
+) -> Experiment:
+    """Table 4. `model` is the true demand; `signed` plans with the bound as the paper prints it."""
+    model = check_known_model(model)
+    if model == "auto":
+        raise InputError("--model auto needs a sales history, and random instances have none. Name a model.")
+    if not 1 <= instances <= limits.EXPERIMENT_INSTANCES:
+        raise InputError(f"--instances: give a number from 1 to {limits.EXPERIMENT_INSTANCES:,}.")
+    if not 0 <= cv[0] <= cv[1] <= _LARGEST_CV:
+        raise InputError(f"--cv: give LOW:HIGH with 0 <= LOW <= HIGH <= {_LARGEST_CV:g}, such as 0.1:0.3.")
+
+    rng, rows, warned = np.random.default_rng(seed), np.empty((instances, 4)), []
+    for number in range(instances):
+        known = _with_true_demand(random_instance(rng, cv=cv, g0=g0), model, rng)
+        cautious = optimise(knowing_only_moments(known, signed), whole_units).plan
+        costs = best_outcome(known, whole_units).cost, price_plan(known, cautious).cost
+        rows[number] = len(known), known.convertible_units[0], *costs
+        warned += [f"Instance {number + 1}: {warning}" for warning in known.warnings[:1]]
+        progress(number + 1, instances)
+    if (rows[:, 2] <= 0).any():
+        raise InputError(f"--g0 {g0:g} makes a plan's cost 0 or less, so its ratio means nothing. Lower it.")
+
+    warnings = warned[:1]
+    if len(warned) > 1:
+        warnings[0] += f" The same goes for {len(warned) - 1:,} more of the instances."
+    if model == "poisson" and cv != PAPER_CV:
+        warnings.append("--cv has no effect on Poisson demand, whose sd is the root of its mean.")
+    counts, units, known_cost, cautious_cost = rows.T
+    return Experiment(
+        model, cv, seed, whole_units, counts.astype(int), units, known_cost, cautious_cost, tuple(warnings)
+    )
+
+
+def _with_true_demand(instance: Instance, model: str, rng: np.random.Generator) -> Instance:
+    if model == "empirical":
+        draws = instance.with_model("gamma").demand.sample(rng, _EMPIRICAL_VALUES, instance.mean)
+        return instance.replace(mean=None, sd=None, values=np.rint(draws).T.tolist())
+    return instance.replace(model=model, sd=None if model == "poisson" else instance.sd)

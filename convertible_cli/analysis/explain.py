@@ -1,0 +1,104 @@
+"""Why is each item converted, bought or left alone?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convertible_cli.arrays import Floats
+from convertible_cli.demand.distribution_free import SignedWorstCase
+from convertible_cli.demand.mixed import separate
+from convertible_cli.model.solution import Solution
+from convertible_cli.solvers.curves import Need, required_units, usable_units
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """One entry an item. A figure is NaN or infinite where it does not apply.
+
+    saving_per_conversion: v_j - c_j - g_0, from the class that suits the item best.
+    critical_ratio: the right side of equation (8), the chance of no shortage that the plan aims at.
+    alpha, beta: α_j and β_j of the continuous plan: the loss on a first unit converted, or bought.
+    worst_case_low, _high, _chance: distribution-free demand's two points, and the chance of the high one.
+    """
+
+    saving_per_conversion: Floats
+    critical_ratio: Floats
+    alpha: Floats
+    beta: Floats
+    reasons: list[str]
+    worst_case_low: Floats
+    worst_case_high: Floats
+    worst_case_chance: Floats
+
+
+def explain(solution: Solution) -> Explanation:
+    """The Kuhn-Tucker multipliers behind a solution, and the same in words."""
+    instance, plan = solution.instance, solution.continuous_plan
+    markup = 1.0 + (solution.budget_price or 0.0)
+    buying = instance.purchase_cost * markup
+    by_class = instance.conversion_cost * markup + instance.convertible_salvage + solution.unit_values
+    converting = by_class.min(axis=1)
+    plain = instance.conversion_cost + instance.convertible_salvage
+    best_class = plain[np.arange(len(instance)), by_class.argmin(axis=1)]
+
+    # At a kink or a service floor, the dearest source in use sets the item's marginal value.
+    need = Need.of(instance, whole=False)
+    paid = np.maximum(np.where(plan.convert > 0, converting, -np.inf), np.where(plan.purchase > 0, buying, -np.inf))
+    value = np.maximum(need.worth(plan.convert + plan.purchase), paid)
+    worst = np.full((3, len(instance)), np.nan)
+    for rows, demand in separate(instance.demand):
+        if isinstance(demand, SignedWorstCase):
+            worst[:, rows] = demand.worst_case(solution.level[rows])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return Explanation(
+            instance.purchase_cost - best_class,
+            np.clip((instance.shortage_cost - value) / need.spread, 0.0, 1.0),
+            _beyond(converting, value),
+            _beyond(buying, value),
+            _reasons(solution, converting, buying, best_class),
+            *worst,
+        )
+
+
+def _beyond(price: Floats, value: Floats) -> Floats:
+    return np.where(price - value > 1e-9 * np.abs(value), price - value, 0.0)
+
+
+def _reasons(solution: Solution, converting: Floats, buying: Floats, plain: Floats) -> list[str]:
+    instance, whole = solution.instance, solution.whole_units
+    converted, bought = solution.convert > 0, solution.purchase > 0
+    cost, shortage = instance.purchase_cost, instance.shortage_cost
+    convert_cap = solution.convert >= usable_units(instance.max_convert, whole)
+    purchase_cap = solution.purchase >= usable_units(instance.max_purchase, whole)
+    required = required_units(instance, whole)
+    added = solution.convert + solution.purchase
+    at_floor = added < 0 if required is None else (required > 0) & (added <= required * (1 + 1e-9))
+    first_unit = Need.of(instance, whole).worth(np.zeros(len(instance)))
+    cheapest = np.minimum(cost, plain)
+    cases = {
+        "Converted up to max_convert; the rest is bought.": converted & bought & convert_cap,
+        "Bought up to max_purchase; the rest is converted.": converted & bought & purchase_cap,
+        "Converted until the units run out; the rest is bought.": converted & bought,
+        "Converted up to max_convert.": converted & convert_cap,
+        "Converted even for resale: its salvage value covers the conversion.": (
+            converted & (instance.salvage >= converting * (1 - 1e-9))
+        ),
+        "Converted: it cannot be bought.": converted & (np.isinf(cost) | purchase_cap),
+        "Converted: that saves at least what the unit is worth elsewhere.": converted,
+        "Bought: it cannot be converted into.": bought & (np.isinf(plain) | convert_cap),
+        "Bought: converting would cost as much or more.": bought & (plain >= cost),
+        "Bought: there are no convertible units.": bought & (not instance.convertible_units.any()),
+        "Bought: the convertible units save as much or more on other items.": bought,
+        "Nothing: it can be neither bought nor converted into.": (
+            (np.isinf(cost) | purchase_cap) & (np.isinf(plain) | convert_cap)
+        ),
+        "Nothing: a shortage costs no more than a unit does.": shortage <= cheapest,
+        "Nothing: with the stock on hand, one more unit would not pay.": first_unit <= cheapest,
+        "Nothing: the budget does more good on other items.": (first_unit > cost) & ~purchase_cap & (buying > cost),
+        "Nothing: max_purchase allows none, and no unit is worth converting.": (first_unit > cost) & purchase_cap,
+    }
+    otherwise = "Nothing: buying does not pay, and no convertible unit can be spared for it."
+    reasons = np.array([*cases, otherwise], dtype=object)[np.select(list(cases.values()), range(len(cases)), -1)]
+    reasons[at_floor] += " The service level sets how many."
+    reasons[bought & purchase_cap & ~converted] += " It stops at max_purchase."
+    return reasons.tolist()
