@@ -1,0 +1,1 @@
+"""Files in, an Instance out. All coping with messy files lives here."""

@@ -1,0 +1,51 @@
+"""Find the header among a table's first rows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from convertible_cli.readers.numerals import numeral
+
+HeaderScore = Callable[[Sequence[str]], float]
+"""How much a row's trimmed cells look like the header wanted: 0 for not at all, more for better."""
+
+SEARCHED_ROWS = 60
+"""The header is among this many rows that are not empty."""
+
+
+@dataclass(frozen=True)
+class HeaderRow:
+    """`index` is among the rows searched. `rank` compares ways to read a file: more is better."""
+
+    index: int
+    cells: list[str]
+    rank: tuple[float, ...]
+    data_above: bool
+
+
+def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> HeaderRow:
+    """The row that scores best; among equals, the first as full as the table. No row may be empty."""
+    trimmed = [[cell.strip().strip("\ufeff\u200b") for cell in row] for row in rows]
+    filled = [sum(map(bool, row)) for row in trimmed]
+    several = sorted(count for count in filled if count > 1) or [1]
+    usual = several[3 * (len(several) - 1) // 4]
+
+    def is_full(index: int) -> bool:
+        # A table of periods by items often leaves its corner empty.
+        return filled[index] >= usual - (not trimmed[index][0] and filled[index] > 1)
+
+    # A title such as "Sales" or "Item list" may score, but it is far narrower than the table.
+    scores = [score(row) if 2 * filled[index] > min(usual, 3) else 0.0 for index, row in enumerate(trimmed)]
+    best = max(range(len(rows)), key=lambda index: (scores[index], is_full(index), -index))
+    below = rows[best + 1 :]
+    alike = sum(len(row) == len(rows[best]) for row in below) / len(below) if below else 1.0
+    data_above = any(
+        is_full(index) and 2 * sum(numeral(cell) is not None for cell in trimmed[index]) > filled[index]
+        for index in range(best)
+    )
+    rank = (filled[best] > 1, scores[best], round(alike, 1), filled[best])
+    return HeaderRow(best, trimmed[best], rank, data_above)
+
+
+def same_header(one: str, other: str) -> bool:
+    """Whether two headers differ at most in case and spacing."""
+    return "".join(one.casefold().split()) == "".join(other.casefold().split())

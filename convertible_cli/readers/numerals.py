@@ -1,0 +1,148 @@
+"""The ways people write a number, and which mark a file uses for decimals."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from convertible_cli.errors import InputError, Problem, quoted
+
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a workbook formula that was saved without its result."""
+
+CELL_ERRORS = (
+    *("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"),
+    *("#NV", "#WERT!", "#BEZUG!", "#VALEUR!", "#N/D", "#N/B", UNCALCULATED),
+)
+
+SPACERS = " \u00a0\u202f\u2009'’"
+_CODES = (
+    "USD EUR GBP JPY CNY RMB CHF CAD AUD NZD SEK NOK DKK PLN CZK HUF RON INR BRL MXN ZAR KRW RUB TRY SGD HKD"
+)
+CURRENCY = rf"(?:US|CA|AU|NZ|HK|[RCAS])?\$|[€£¥￥₹₽₩₺₪₫₴฿₱₦円元]|zł|Kč|Ft|kr\.?|Fr\.|Rs\.?|{'|'.join(_CODES.split())}"
+_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹", "PLN": "zł"}
+_SIGNS |= dict.fromkeys(("CAD", "AUD", "NZD", "MXN", "SGD", "HKD"), "$")
+_SIGNS |= {"SEK": "kr", "NOK": "kr", "DKK": "kr", "kr.": "kr", "CZK": "Kč", "BRL": "R$", "Fr.": "CHF"}
+
+_NUMERAL = re.compile(
+    rf"(?P<outer>{CURRENCY})?\s*(?P<sign>[-+−–(])?\s*(?P<before>{CURRENCY})?\s*"
+    rf"(?P<body>(?P<digits>[.,]?[0-9]+(?:[.,{SPACERS}][0-9]+)*\.?)(?:[eE][-+]?[0-9]+)?)"
+    rf"\s*(?P<after>%|{CURRENCY})?\s*(?P<close>[-−)])?\s*(?P<last>{CURRENCY})?"
+)
+_LONGEST = 100
+
+
+def _digits(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}([{other}{SPACERS}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if mark == "." else ""
+    return re.compile(rf"(?:[0-9]*|{grouped}{lakhs})(?:[{mark}][0-9]*)?")
+
+
+_DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """A written number. `marks` are the decimal marks under which it is one; its digits span `start:stop`."""
+
+    text: str
+    start: int
+    stop: int
+    marks: str
+    negative: bool
+    percent: bool
+    currency: str
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether its value depends on the decimal mark, as that of 1,250 does."""
+        return len(self.marks) == 2 and any(mark in self.text[self.start : self.stop] for mark in ".,")
+
+    def value(self, mark: str) -> float:
+        mark = mark if mark in self.marks else self.marks
+        size = float(re.sub(grouping(mark), "", self.text[self.start : self.stop]).replace(",", "."))
+        return (-size if self.negative else size) / (100 if self.percent else 1)
+
+
+def grouping(mark: str) -> str:
+    """A pattern for what separates thousands where `mark` is the decimal mark."""
+    return f"[{',' if mark == '.' else '.'}{SPACERS}]"
+
+
+def numeral(text: str) -> Numeral | None:
+    found = _NUMERAL.fullmatch(text) if len(text) <= _LONGEST else None
+    if found is None:
+        return None
+    sign, close = found["sign"] or "", found["close"] or ""
+    units = [found[part] for part in ("outer", "before", "after", "last") if found[part]]
+    marks = "".join(mark for mark, digits in _DIGITS.items() if digits.fullmatch(found["digits"]))
+    signed_once = (sign, close) == ("(", ")") or not (sign == "(" or close == ")" or (sign and close))
+    if not marks or not signed_once or len(units) > 1:
+        return None
+    unit = "".join(units)
+    negative = sign + close not in ("", "+")
+    return Numeral(text, *found.span("body"), marks, negative, unit == "%", "" if unit == "%" else unit)
+
+
+@dataclass(frozen=True)
+class Seen:
+    """A numeral, with the text and place to quote when it decides something."""
+
+    numeral: Numeral
+    text: str
+    place: str
+
+
+def decimal_mark(seen: Iterable[Seen], stated: str | None, point_is_usual: bool) -> str:
+    """The one decimal mark of a file. `stated` is --decimal, which settles what the file leaves open."""
+    proof: dict[str, Seen] = {}
+    open_cases = []
+    for one in seen:
+        if len(one.numeral.marks) == 1:
+            proof.setdefault(one.numeral.marks, one)
+        elif one.numeral.ambiguous:
+            open_cases.append(one)
+    if len(proof) == 2:
+        first, second = proof.values()
+        text = (
+            f"{quoted(second.text)} has a different decimal mark from {quoted(first.text)} ({first.place}). "
+            "Write every number in the file the same way."
+        )
+        raise InputError(Problem(text, place=second.place))
+    for mark, one in proof.items():
+        if stated not in (None, mark) and open_cases:
+            text = (
+                f'{quoted(one.text)} is not a number under --decimal "{stated}". Mend it, or drop the flag.'
+            )
+            raise InputError(Problem(text, place=one.place))
+        return mark
+    for one in open_cases if stated is None else ():
+        if "," in one.text or not point_is_usual:
+            written = numeral(one.text) or one.numeral
+            text = (
+                f"{quoted(one.text)} could be {written.value('.'):g} or {written.value(','):g}, and nothing "
+                'else in the file says which. Name the decimal mark with --decimal "." or --decimal ",".'
+            )
+            raise InputError(Problem(text, place=one.place))
+    return stated or "."
+
+
+def check_one_currency(amounts: Iterable[tuple[str, str]]) -> None:
+    """Refuse two currencies among these pairs of currency and place."""
+    first: dict[str, tuple[str, str]] = {}
+    for currency, place in amounts:
+        if currency:
+            first.setdefault(_SIGNS.get(currency, currency), (currency, place))
+    if len(first) > 1:
+        (one, where), (other, place), *_ = first.values()
+        text = f"is in {other}, but {where} is in {one}. Give every amount in one currency."
+        raise InputError(Problem(text, place=place))
+
+
+def not_a_number(text: str) -> str:
+    if text == UNCALCULATED:
+        return "is a formula with no saved result. Open the workbook in a spreadsheet, recalculate and save."
+    if text in CELL_ERRORS:
+        return f"holds the spreadsheet error {text}. Mend its formula, or type the value."
+    if (written := numeral(text)) and written.percent:
+        return f"{quoted(text)} is a percentage. Give the amount itself."
+    return f"{quoted(text)} is not a number. Write one such as 12.5."
