@@ -28,7 +28,11 @@ class Moments:
 
     def warnings(self, names: Sequence[str], used: Mask) -> list[str]:
         cases = (
-            (self.periods == 1, "One period of history says nothing of the spread of", "Give an sd if you know one."),
+            (
+                self.periods == 1,
+                "One period of history says nothing of the spread of",
+                "Give an sd if you know one.",
+            ),
             (self.constant, "Sales never varied for", "Their demand is taken as certain."),
             (self.ended, "The last period was not observed for", "Their demand comes from earlier periods."),
         )
@@ -49,7 +53,9 @@ def check_horizon(horizon: int, history: History | None) -> None:
 def moments_from(history: History, auto: Mask, horizon: int) -> Moments:
     """`auto` marks the items to forecast; the others get their plain mean and sample sd."""
     width = max(_BLOCK_CELLS // len(history), 200)
-    blocks = [_summarise(history.quantities[:, start : start + width]) for start in range(0, len(auto), width)]
+    blocks = [
+        _summarise(history.quantities[:, start : start + width]) for start in range(0, len(auto), width)
+    ]
     periods, mean, variance, is_count, flat = map(np.concatenate, zip(*blocks, strict=True))
     mean, sd = mean * horizon, np.sqrt(variance * horizon)
     ahead = forecast(history, int(horizon)) if auto.any() else None

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from convertible_cli.arrays import Floats
+from convertible_cli.arrays import Floats, Indices
 from convertible_cli.errors import InputError, Problem, quoted, suggestion
 
 PERIODS = ("day", "week", "month", "quarter")
@@ -57,7 +57,19 @@ class History:
 
 def check_period(period: str) -> None:
     if period not in PERIODS:
-        raise InputError(Problem(f"{quoted(period)} is not a period. {suggestion(period, PERIODS)}", "period"))
+        raise InputError(
+            Problem(f"{quoted(period)} is not a period. {suggestion(period, PERIODS)}", "period")
+        )
+
+
+def period_numbers(period: str, days: Indices) -> Indices:
+    """The number of the period that holds each day, counted from 1970."""
+    if period == "day":
+        return days
+    if period == "week":
+        return (days + 3) // 7
+    months = days.astype("datetime64[D]").astype("datetime64[M]").astype(int) + 12 * 1970
+    return months if period == "month" else months // 3
 
 
 def period_label(period: str, number: int) -> str:

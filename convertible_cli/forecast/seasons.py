@@ -71,7 +71,9 @@ def _against_trend(quantities: Floats, cycle: int) -> tuple[Floats, Floats, Floa
     return sales * usable, trend, phase
 
 
-def _test_pattern(sales: Floats, trend: Floats, phase: Floats, prior: Floats) -> tuple[Floats, Floats, Floats]:
+def _test_pattern(
+    sales: Floats, trend: Floats, phase: Floats, prior: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Factors by phase, how far to trust them over `prior` (by an F test), and the cycles seen."""
     cycle = len(phase)
     exposure = phase @ trend
