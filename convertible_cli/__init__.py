@@ -10,19 +10,53 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from convertible_cli._public import *  # noqa: F403
+    from convertible_cli.analysis.backtest import Backtest as Backtest, backtest as backtest
+    from convertible_cli.analysis.evai import Evai as Evai, evai as evai
+    from convertible_cli.analysis.evaluate import Evaluation as Evaluation, evaluate as evaluate
+    from convertible_cli.analysis.experiment import Experiment as Experiment, experiment as experiment
+    from convertible_cli.analysis.explain import Explanation as Explanation, explain as explain
+    from convertible_cli.analysis.fit import Fit as Fit, fit as fit
+    from convertible_cli.analysis.postpone import (
+        Postponement as Postponement,
+        convert_after_seeing as convert_after_seeing,
+        postpone as postpone,
+    )
+    from convertible_cli.analysis.report import Report as Report, report as report
+    from convertible_cli.analysis.solve import solve as solve
+    from convertible_cli.analysis.sweep import (
+        BudgetSweep as BudgetSweep,
+        Sweep as Sweep,
+        sweep as sweep,
+        sweep_budget as sweep_budget,
+    )
+    from convertible_cli.demand.base import Demand as Demand
+    from convertible_cli.errors import (
+        ConvertError as ConvertError,
+        InfeasibleError as InfeasibleError,
+        InputError as InputError,
+        SolverError as SolverError,
+    )
+    from convertible_cli.forecast.history import History as History
+    from convertible_cli.model.instance import Instance as Instance
+    from convertible_cli.model.plan import Plan as Plan
+    from convertible_cli.model.solution import Solution as Solution
+    from convertible_cli.output.page import report_html as report_html
+    from convertible_cli.output.starter import init as init
+    from convertible_cli.readers.instance import load as load, load_history as load_history
+    from convertible_cli.readers.options import ReadOptions as ReadOptions
+    from convertible_cli.readers.plans import load_observed as load_observed, load_plan as load_plan
 
 _HOMES = {
-    "analysis.backtest": ("backtest", "Backtest"),
-    "analysis.evai": ("evai", "Evai"),
-    "analysis.evaluate": ("evaluate", "Evaluation"),
-    "analysis.experiment": ("experiment", "Experiment"),
-    "analysis.explain": ("explain", "Explanation"),
-    "analysis.fit": ("fit", "Fit"),
-    "analysis.postpone": ("postpone", "Postponement", "convert_after_seeing"),
-    "analysis.report": ("report", "Report"),
+    "analysis.backtest": ("Backtest", "backtest"),
+    "analysis.evai": ("Evai", "evai"),
+    "analysis.evaluate": ("Evaluation", "evaluate"),
+    "analysis.experiment": ("Experiment", "experiment"),
+    "analysis.explain": ("Explanation", "explain"),
+    "analysis.fit": ("Fit", "fit"),
+    "analysis.postpone": ("Postponement", "convert_after_seeing", "postpone"),
+    "analysis.report": ("Report", "report"),
     "analysis.solve": ("solve",),
-    "analysis.sweep": ("sweep", "Sweep", "sweep_budget", "BudgetSweep"),
+    "analysis.sweep": ("BudgetSweep", "Sweep", "sweep", "sweep_budget"),
     "demand.base": ("Demand",),
     "errors": ("ConvertError", "InfeasibleError", "InputError", "SolverError"),
     "forecast.history": ("History",),
@@ -33,10 +67,10 @@ _HOMES = {
     "output.starter": ("init",),
     "readers.instance": ("load", "load_history"),
     "readers.options": ("ReadOptions",),
-    "readers.plans": ("load_plan", "load_observed"),
+    "readers.plans": ("load_observed", "load_plan"),
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = sorted(_HOME_OF)  # noqa: PLE0605
+__all__ = sorted(_HOME_OF)
 
 
 def __getattr__(name: str) -> Any:

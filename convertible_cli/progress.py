@@ -8,3 +8,8 @@ Progress = Callable[[int, int], None]
 
 def silent(done: int, total: int) -> None:
     """Report to nobody."""
+
+
+def part_of(progress: Progress, number: int, parts: int) -> Progress:
+    """Report one of several equal tasks, counted from 0, as its share of the whole."""
+    return lambda done, total: progress(number * total + done, parts * total)

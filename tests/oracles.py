@@ -1,5 +1,7 @@
 """Slow, plain ways to the same answers. They share no code with the solvers."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import integrate, optimize, sparse, stats
 
@@ -27,7 +29,7 @@ def shortage_by_integration(model, mean, sd, level):
         return float(np.maximum(counts - level, 0) @ demand.pmf(counts))
     cuts = demand.isf([1 - 1e-15, 0.999, 0.9, 0.5, 0.1, 1e-3, 1e-6, 1e-10, 1e-15])
     edges = [level, *cuts[cuts > level]]
-    return sum(integrate.quad(demand.sf, a, b)[0] for a, b in zip(edges, edges[1:], strict=False))
+    return sum(integrate.quad(demand.sf, a, b)[0] for a, b in pairwise(edges))
 
 
 def item_terms(instance, item, most):
@@ -67,23 +69,33 @@ def unit_program(instance, most=120, whole=True):
     open_, price = np.isfinite(sources), np.where(np.isfinite(sources), sources, 0.0)
     upper = np.where(open_, np.inf, 0.0)
     upper[:, -1] = np.minimum(upper[:, -1], np.floor(instance.max_purchase))
-    terms, served = map(np.array, zip(*(item_terms(instance, item, most) for item in range(count)), strict=True))
+    terms, served = map(
+        np.array, zip(*(item_terms(instance, item, most) for item in range(count)), strict=True)
+    )
 
     def rows(left):
         return sparse.hstack([sparse.csr_array(left), sparse.csr_array((left.shape[0], count * most))])
 
     each_item = sparse.eye(count)
-    balance = sparse.hstack([sparse.kron(each_item, np.ones(classes + 1)), -sparse.kron(each_item, np.ones(most))])
+    balance = sparse.hstack(
+        [sparse.kron(each_item, np.ones(classes + 1)), -sparse.kron(each_item, np.ones(most))]
+    )
     constraints = [
         optimize.LinearConstraint(balance, 0, 0),
-        optimize.LinearConstraint(rows(np.tile(np.eye(classes, classes + 1), count)), 0, instance.convertible_units),
+        optimize.LinearConstraint(
+            rows(np.tile(np.eye(classes, classes + 1), count)), 0, instance.convertible_units
+        ),
         optimize.LinearConstraint(rows(sparse.kron(each_item, [1] * classes + [0])), 0, instance.max_convert),
-        optimize.LinearConstraint(rows(sparse.kron(each_item, np.ones(classes + 1))), (~served).sum(axis=1), np.inf),
+        optimize.LinearConstraint(
+            rows(sparse.kron(each_item, np.ones(classes + 1))), (~served).sum(axis=1), np.inf
+        ),
     ]
     if instance.budget is not None:
         constraints.append(optimize.LinearConstraint(rows(price.reshape(1, -1)), 0, instance.budget))
     result = optimize.milp(
-        np.concatenate([(price + np.append(instance.convertible_salvage, 0)).ravel(), np.diff(terms).ravel()]),
+        np.concatenate(
+            [(price + np.append(instance.convertible_salvage, 0)).ravel(), np.diff(terms).ravel()]
+        ),
         constraints=constraints,
         bounds=optimize.Bounds(0, np.concatenate([upper.ravel(), np.ones(count * most)])),
         integrality=np.concatenate([np.full(sources.size, whole), np.zeros(count * most)]),
@@ -128,7 +140,9 @@ def assert_kuhn_tucker(solution):
         np.where(solution.purchase < instance.max_purchase - step, buying, np.inf),
     )
     last_unit = np.where(at_floor, np.inf, worth(solution.level - step))
-    assert (np.maximum(dearest_used, worth(solution.level + step)) <= np.minimum(cheapest_open, last_unit) + slack).all()
+    assert (
+        np.maximum(dearest_used, worth(solution.level + step)) <= np.minimum(cheapest_open, last_unit) + slack
+    ).all()
     assert (solution.unit_values >= 0).all()
     assert (solution.unit_values * (instance.convertible_units - solution.plan.used) <= 1e-3).all()
     if instance.budget is not None:

@@ -55,7 +55,9 @@ def test_each_lambda_is_the_worth_of_one_more_unit(seed):
     solution = solve(instance, whole_units=False)
     for number, more in enumerate(instance.convertible_units + step * np.eye(3)):
         saved = solution.cost - solve(instance.replace(convertible_units=more), whole_units=False).cost
-        assert solution.unit_values[number] == pytest.approx(saved / step - instance.convertible_salvage[number], abs=0.1)
+        assert solution.unit_values[number] == pytest.approx(
+            saved / step - instance.convertible_salvage[number], abs=0.1
+        )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -83,7 +85,13 @@ def test_a_large_budget_plan_comes_with_a_true_bound():
 
 def test_cents_never_overspend():
     instance = Instance(
-        purchase_cost=[0.1, 0.7], conversion_cost=None, shortage_cost=5, mean=9, sd=0, convertible_units=0, budget=0.3
+        purchase_cost=[0.1, 0.7],
+        conversion_cost=None,
+        shortage_cost=5,
+        mean=9,
+        sd=0,
+        convertible_units=0,
+        budget=0.3,
     )
     assert solve(instance).purchase.tolist() == [3, 0]
 

@@ -34,11 +34,25 @@ def test_lambda_is_the_worth_of_one_more_unit(seed):
     [
         ({"stock": [140, 86, 20, 50]}, 34846.0799, [0, 8, 84, 58], [0, 0, 0, 107]),
         ({"convertible_units": 400, "convertible_salvage": 22}, 70556.5359, [69, 71, 0, 0], [0, 0, 80, 165]),
-        ({"convertible_units": 60, "purchase_cost": [450, 400, 300, 50]}, 80020.6665, [60, 0, 0, 0], [0, 64, 80, 165]),
-        ({"convertible_units": 600, "conversion_cost": [100, 351, 280, 40]}, 60821.461, [530, 70, 0, 0], [0, 0, 80, 165]),
+        (
+            {"convertible_units": 60, "purchase_cost": [450, 400, 300, 50]},
+            80020.6665,
+            [60, 0, 0, 0],
+            [0, 64, 80, 165],
+        ),
+        (
+            {"convertible_units": 600, "conversion_cost": [100, 351, 280, 40]},
+            60821.461,
+            [530, 70, 0, 0],
+            [0, 0, 80, 165],
+        ),
         ({"stock": [-12, 20, 20, 50]}, 83956.4855, [104, 46, 0, 0], [0, 18, 80, 165]),
         (
-            {"convertible_units": 100, "purchase_cost": [300, None, 300, 50], "conversion_cost": [None, 351, 280, 40]},
+            {
+                "convertible_units": 100,
+                "purchase_cost": [300, None, 300, 50],
+                "conversion_cost": [None, 351, 280, 40],
+            },
             *(84282.7003, [0, 71, 29, 0], [43, 0, 51, 165]),
         ),
     ],
@@ -64,7 +78,9 @@ def test_rounding_the_continuous_plan_is_not_enough():
     assert solve(instance).cost == pytest.approx(243.5452, abs=1e-4)
 
 
-@pytest.mark.parametrize(("model", "cost"), [("distribution-free", 1694.0274), ("distribution-free-signed", 2061.2735)])
+@pytest.mark.parametrize(
+    ("model", "cost"), [("distribution-free", 1694.0274), ("distribution-free-signed", 2061.2735)]
+)
 def test_the_two_bounds_differ_on_lumpy_demand(model, cost):
     instance = Instance(
         purchase_cost=[100, 80, 40],
@@ -100,7 +116,9 @@ def test_a_different_distribution_for_each_item():
 @pytest.mark.parametrize("scale", [1e3, 1e8])
 def test_huge_demand_is_no_harder(model, scale):
     base = paper(convertible_units=151.3)
-    instance = paper(**{name: getattr(base, name) * scale for name in ("mean", "sd", "stock", "convertible_units")})
+    instance = paper(
+        **{name: getattr(base, name) * scale for name in ("mean", "sd", "stock", "convertible_units")}
+    )
     whole, fractional = solve(instance, model=model), solve(instance, model=model, whole_units=False)
     assert_feasible(whole)
     assert whole.cost == pytest.approx(fractional.cost, rel=1e-8)

@@ -32,7 +32,9 @@ class Evai:
         return self.distribution_free_plan_cost / self.known.cost if self.known.cost > 0 else None
 
 
-def evai(instance: Instance, *, model: str | None = None, signed: bool = False, whole_units: bool = True) -> Evai:
+def evai(
+    instance: Instance, *, model: str | None = None, signed: bool = False, whole_units: bool = True
+) -> Evai:
     """Compare the plan for the true demand, `model`, with the plan that knows only its mean and sd.
 
     `signed` plans with the bound as the paper prints it, which lets demand be negative.

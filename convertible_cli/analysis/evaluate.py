@@ -60,15 +60,15 @@ def evaluate(
             whole_units = False
             notes.append("The plan has fractions, so it is compared with the best plan under --continuous.")
     try:
-        optimum = solve(instance, whole_units=whole_units)
+        best = solve(instance, whole_units=whole_units)
     except InfeasibleError as error:
         if plan is None:
             raise
         optimum, excess = None, np.full(len(instance), np.nan)
         notes.append(f"There is no best plan to compare with. {error}")
     else:
-        plan = optimum.plan if plan is None else plan
-        excess = item_costs(instance, plan) - item_costs(instance, optimum.plan)
+        optimum, plan = best, best.plan if plan is None else plan
+        excess = np.subtract(item_costs(instance, plan), item_costs(instance, best.plan))
     outcome = price_plan(instance, plan)
     broken = _broken_limits(outcome)
     return Evaluation(
@@ -84,7 +84,9 @@ def evaluate(
 def _check_priceable(instance: Instance, plan: Plan) -> None:
     shape = instance.conversion_cost.shape
     if plan.convert_from.shape != shape or plan.purchase.shape != shape[:1]:
-        raise InputError(f"The plan needs conversions of shape {shape} and {shape[0]} purchases: one an item.")
+        raise InputError(
+            f"The plan needs conversions of shape {shape} and {shape[0]} purchases: one an item."
+        )
     faults = Faults(instance.names)
     faults.in_range(plan.purchase, "purchase")
     faults.where(
@@ -92,7 +94,9 @@ def _check_priceable(instance: Instance, plan: Plan) -> None:
         "purchase",
         "the plan buys it, but it has no purchase_cost. Buy 0, or give it a cost.",
     )
-    for name, units, cost in zip(instance.class_names, plan.convert_from.T, instance.conversion_cost.T, strict=True):
+    for name, units, cost in zip(
+        instance.class_names, plan.convert_from.T, instance.conversion_cost.T, strict=True
+    ):
         source = f" from class {quoted(name)}" if instance.has_classes else ""
         faults.in_range(units, "convert")
         faults.where(
@@ -115,7 +119,9 @@ def _broken_limits(outcome: Outcome) -> tuple[str, ...]:
         used, held = plan.used[column], instance.convertible_units[column]
         broken.append(f"The plan converts {used:,.12g} units{source}, but there are only {held:,.12g}.")
     if instance.budget is not None and over(outcome.parts.spend, instance.budget):
-        broken.append(f"The plan spends {outcome.parts.spend:,.2f}, over the budget of {instance.budget:,.2f}.")
+        broken.append(
+            f"The plan spends {outcome.parts.spend:,.2f}, over the budget of {instance.budget:,.2f}."
+        )
     for field, amount in (("max_purchase", plan.purchase), ("max_convert", plan.convert)):
         if rows := over(amount, getattr(instance, field)):
             broken.append(f"The plan goes over the {field} of {some(instance.names, rows)}.")

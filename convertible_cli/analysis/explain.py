@@ -43,7 +43,9 @@ def explain(solution: Solution) -> Explanation:
 
     # At a kink or a service floor, the dearest source in use sets the item's marginal value.
     need = Need.of(instance, whole=False)
-    paid = np.maximum(np.where(plan.convert > 0, converting, -np.inf), np.where(plan.purchase > 0, buying, -np.inf))
+    paid = np.maximum(
+        np.where(plan.convert > 0, converting, -np.inf), np.where(plan.purchase > 0, buying, -np.inf)
+    )
     value = np.maximum(need.worth(plan.convert + plan.purchase), paid)
     worst = np.full((3, len(instance)), np.nan)
     for rows, demand in separate(instance.demand):
@@ -94,11 +96,16 @@ def _reasons(solution: Solution, converting: Floats, buying: Floats, plain: Floa
         ),
         "Nothing: a shortage costs no more than a unit does.": shortage <= cheapest,
         "Nothing: with the stock on hand, one more unit would not pay.": first_unit <= cheapest,
-        "Nothing: the budget does more good on other items.": (first_unit > cost) & ~purchase_cap & (buying > cost),
-        "Nothing: max_purchase allows none, and no unit is worth converting.": (first_unit > cost) & purchase_cap,
+        "Nothing: the budget does more good on other items.": (first_unit > cost)
+        & ~purchase_cap
+        & (buying > cost),
+        "Nothing: max_purchase allows none, and no unit is worth converting.": (first_unit > cost)
+        & purchase_cap,
     }
     otherwise = "Nothing: buying does not pay, and no convertible unit can be spared for it."
-    reasons = np.array([*cases, otherwise], dtype=object)[np.select(list(cases.values()), range(len(cases)), -1)]
+    reasons = np.array([*cases, otherwise], dtype=object)[
+        np.select(list(cases.values()), range(len(cases)), -1)
+    ]
     reasons[at_floor] += " The service level sets how many."
     reasons[bought & purchase_cap & ~converted] += " It stops at max_purchase."
     return reasons.tolist()

@@ -40,7 +40,8 @@ def rank_offers(supply: Supply, lots: Iterable[tuple[float, float]]) -> tuple[Of
     for units, price in lots:
         if not (0 < units <= limits.MAGNITUDE - supply.held and abs(price) <= limits.MAGNITUDE**2):
             raise InputError(
-                f"--offer {units:g}:{price:g}: give from above 0 to {limits.MAGNITUDE:g} units, then a total price."
+                f"--offer {units:g}:{price:g}: give from above 0 to {limits.MAGNITUDE:g} units, then a "
+                "total price."
             )
         offers.append(_offer(supply, units, price, declined))
 
@@ -63,7 +64,9 @@ def best_acquisition(supply: Supply, unit_price: float) -> Offer:
         if used < 0.5 * plenty:
             more = max(used - held, 0.0)
             declined = supply.cost(held)
-            offers = [_offer(supply, units, units * unit_price, declined) for units in _choices(more, supply.whole)]
+            offers = [
+                _offer(supply, units, units * unit_price, declined) for units in _choices(more, supply.whole)
+            ]
             return min(offers, key=lambda offer: math.inf if offer.total_cost is None else offer.total_cost)
         if plenty == limits.MAGNITUDE or _resells(supply, unit_price):
             break
@@ -83,4 +86,6 @@ def _resells(supply: Supply, unit_price: float) -> bool:
 
 def _offer(supply: Supply, units: float, price: float, declined: float | None) -> Offer:
     cost = supply.cost(supply.held + units)
-    return Offer(float(units), float(price), cost, None if cost is None or declined is None else declined - cost)
+    return Offer(
+        float(units), float(price), cost, None if cost is None or declined is None else declined - cost
+    )

@@ -49,7 +49,9 @@ def report(
         progress(len(sweeps) + 1, steps)
         supply = Supply(instance, column, whole_units)
         points = np.union1d(supply.round_range(12 if instance.budget is not None else 30), [supply.held])
-        sweeps.append(sweep(instance, points, whole_units=whole_units, class_name=instance.class_names[column]))
+        sweeps.append(
+            sweep(instance, points, whole_units=whole_units, class_name=instance.class_names[column])
+        )
     progress(steps - 1, steps)
     try:
         information = evai(instance, whole_units=whole_units)

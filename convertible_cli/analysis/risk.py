@@ -6,6 +6,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats
+from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.errors import InputError
 from convertible_cli.model.plan import Outcome
 from convertible_cli.progress import Progress
@@ -20,6 +21,7 @@ class Simulation:
 
     costs: Floats
     seed: int
+    drawn_from: str
     mean: float
     standard_error: float
     p5: float
@@ -43,7 +45,9 @@ def simulate(outcome: Outcome, runs: int | None, seed: int, progress: Progress) 
     costs = np.full(runs, outcome.parts.spend + outcome.parts.unit_salvage)
     for start in range(0, runs, block):
         gap = instance.demand.sample(rng, min(block, runs - start), level) - level
-        costs[start : start + block] += (gap * np.where(gap > 0, instance.shortage_cost, instance.salvage)).sum(axis=1)
+        costs[start : start + block] += (
+            gap * np.where(gap > 0, instance.shortage_cost, instance.salvage)
+        ).sum(axis=1)
         progress(start + len(gap), runs)
 
     worst = np.sort(costs)[::-1]
@@ -52,4 +56,7 @@ def simulate(outcome: Outcome, runs: int | None, seed: int, progress: Progress) 
     tail_mean = float(np.average(worst[: len(weights)], weights=weights))
     p5, p50, p95 = np.percentile(costs, [5, 50, 95]).tolist()
     error = float(costs.std(ddof=1) / np.sqrt(runs))
-    return Simulation(costs, seed, float(costs.mean()), error, p5, p50, p95, tail_mean)
+    drawn_from = instance.model
+    if instance.item_demand.follows(*WORST_CASES).any():
+        drawn_from += ": the two-point worst case of each distribution-free item"
+    return Simulation(costs, seed, drawn_from, float(costs.mean()), error, p5, p50, p95, tail_mean)

@@ -38,7 +38,9 @@ def cost_without_units(instance: Instance, whole: bool) -> float | None:
     """The optimal cost at N = 0; None if the limits cannot be met then."""
     if instance.has_limits:
         try:
-            return best_outcome(instance.replace(convertible_units=0 * instance.convertible_units), whole).cost
+            return best_outcome(
+                instance.replace(convertible_units=0 * instance.convertible_units), whole
+            ).cost
         except InfeasibleError:
             return None
     plan = Plan(np.zeros(instance.conversion_cost.shape), Curves.of(instance, whole).at_purchase)
@@ -73,7 +75,10 @@ def _warnings(instance: Instance, whole: bool) -> tuple[str, ...]:
     warnings = []
     unpriced = np.isnan(instance.price)
     if unpriced.any() and not unpriced.all():
-        warnings.append(f"There is no expected profit without a price for {some(instance.names, np.flatnonzero(unpriced))}.")
+        warnings.append(
+            "There is no expected profit without a price for "
+            f"{some(instance.names, np.flatnonzero(unpriced))}."
+        )
     if whole and (instance.convertible_units % 1).any():
         warnings.append("A fraction of a convertible unit is only salvaged. Use --continuous to convert it.")
     return tuple(warnings)

@@ -24,7 +24,9 @@ class Supply:
     def named(cls, instance: Instance, name: str | None, whole: bool) -> "Supply":
         names = list(instance.class_names)
         if name is None and instance.has_classes:
-            raise InputError(f"There are several classes. Say which to vary with --class: {', '.join(names[:30])}.")
+            raise InputError(
+                f"There are several classes. Say which to vary with --class: {', '.join(names[:30])}."
+            )
         if name is not None and name not in names:
             raise InputError(f"--class: there is no class {quoted(name)}. {suggestion(name, names)}")
         return cls(instance, 0 if name is None else names.index(name), whole)

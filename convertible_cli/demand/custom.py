@@ -69,6 +69,8 @@ def _adapt(distribution: Any, row: int) -> Demand:
         return distribution
     if not all(hasattr(distribution, name) for name in ("sf", "isf", "ppf", "mean", "std")):
         raise refuse("is not a distribution. Pass a frozen scipy.stats distribution or a one-item Demand.")
+    if getattr(distribution, "numargs", 0):
+        raise refuse("has no parameters yet. Freeze it, as in scipy.stats.gamma(2, scale=5).")
     if np.ndim(distribution.mean()) or not np.isfinite([distribution.mean(), distribution.std()]).all():
         raise refuse("needs one finite mean and sd. Pass one distribution for each item.")
     if not hasattr(distribution, "pmf"):

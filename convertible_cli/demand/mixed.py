@@ -60,7 +60,7 @@ class Mixed(Demand):
         owner, place = owner[items], place[items]
         taken = copy(self)
         taken.mean, taken.sd, taken.parts = self.mean[items], self.sd[items], []
-        for number in np.flatnonzero(np.bincount(owner)):
+        for number in np.flatnonzero(np.bincount(owner)).tolist():
             members = np.flatnonzero(owner == number)
             taken.parts.append((members, self.parts[number][1].take(place[members])))
         return taken

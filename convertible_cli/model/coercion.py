@@ -31,7 +31,7 @@ def item_count(given: dict[str, Any]) -> int:
     lengths = {}
     for field in (*_LISTS, *DEFAULTS, "conversion_cost", "mean", "sd"):
         value = given[field].mean if isinstance(given[field], Demand) else given[field]
-        if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1):
+        if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", True):
             lengths[field] = len(value)
     if len(set(lengths.values())) > 1:
         sizes = ", ".join(f"{field} has {length}" for field, length in lengths.items())
@@ -81,7 +81,7 @@ def item_fields(given: dict[str, Any], count: int, classes: int) -> dict[str, Fl
 
 
 def demand_inputs(given: dict[str, Any], count: int) -> DemandInputs:
-    moments = {field: _column(given, field, np.nan, (count,)) for field in ("mean", "sd")}
+    moments: dict[str, Any] = {field: _column(given, field, np.nan, (count,)) for field in ("mean", "sd")}
     rest = ("model", "values", "probabilities", "history", "horizon", "demand")
     return DemandInputs(**moments, **{field: given[field] for field in rest})
 
@@ -104,4 +104,6 @@ def _column(given: dict[str, Any], field: str, default: float, shape: tuple[int,
     try:
         return np.broadcast_to(array, shape)
     except ValueError:
-        raise InputError(Problem(f"has shape {array.shape}; give one number or shape {shape}.", field)) from None
+        raise InputError(
+            Problem(f"has shape {array.shape}; give one number or shape {shape}.", field)
+        ) from None

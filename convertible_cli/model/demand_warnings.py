@@ -35,7 +35,11 @@ def model_warnings(
             before = "Normal demand puts over 5% of its weight below zero for"
             warn(rows & (mean < _FIVE_PERCENT * sd), before, f", so their plan and cost are off. {instead}")
         elif model == "uniform":
-            warn(rows & (mean * (1 + 1e-3) < np.sqrt(3) * sd), "Uniform demand goes below zero for", f". {instead}")
+            warn(
+                rows & (mean * (1 + 1e-3) < np.sqrt(3) * sd),
+                "Uniform demand goes below zero for",
+                f". {instead}",
+            )
         elif model == "negative-binomial":
             steady = rows & too_steady_for_negative_binomial(mean, sd) & (sd > 0)
             warn(steady, "A negative binomial needs a variance above its mean, so Poisson is used for", ".")

@@ -27,7 +27,9 @@ class Faults:
         for row in np.flatnonzero(bad)[: SHOWN_PROBLEMS + 1].tolist():
             self.add(row, field, text if isinstance(text, str) else text(row))
 
-    def in_range(self, values: Floats, field: str, *, signed: bool = False, absent: float | None = None) -> None:
+    def in_range(
+        self, values: Floats, field: str, *, signed: bool = False, absent: float | None = None
+    ) -> None:
         """Every value must be of a sane size, or be `absent`: this field's mark for "none"."""
         least = -limits.MAGNITUDE if signed else 0.0
         bad = ~((values >= least) & (values <= limits.MAGNITUDE))

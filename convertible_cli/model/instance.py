@@ -16,7 +16,17 @@ from convertible_cli.model import coercion, validation
 from convertible_cli.model.item_demand import DemandInputs, ItemDemand, describe_demand
 from convertible_cli.model.names import RowNumbers
 
-_DEMAND_ARGUMENTS = {"mean", "sd", "model", "values", "probabilities", "history", "horizon", "demand", "names"}
+_DEMAND_ARGUMENTS = {
+    "mean",
+    "sd",
+    "model",
+    "values",
+    "probabilities",
+    "history",
+    "horizon",
+    "demand",
+    "names",
+}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

@@ -67,7 +67,9 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
     families = _named_models(inputs, faults)
     families[(families == _UNNAMED) & listed] = _EMPIRICAL
     if inputs.history is None:
-        faults.where(families == _AUTO, "model", "auto forecasts from sales. Give --history, or name a model.")
+        faults.where(
+            families == _AUTO, "model", "auto forecasts from sales. Give --history, or name a model."
+        )
     families[families == _UNNAMED] = _NORMAL if inputs.history is None else _AUTO
     used = np.flatnonzero(np.bincount(families))
     label = MODELS[used[0]] if len(used) == 1 else "mixed"
@@ -80,7 +82,9 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
         mean[rows] = np.where(np.isnan(mean[rows]), given.mean, mean[rows])
         sd[rows] = np.where(np.isnan(sd[rows]), given.sd, sd[rows])
         if (both := listed & typed & (families != _EMPIRICAL)).any():
-            warnings.append(f"A typed mean or sd overrules the values of {some(names, np.flatnonzero(both))}.")
+            warnings.append(
+                f"A typed mean or sd overrules the values of {some(names, np.flatnonzero(both))}."
+            )
 
     fitted, history, observed = None, None, np.zeros(len(names), dtype=bool)
     if inputs.history is not None:
@@ -124,7 +128,9 @@ def _custom(inputs: DemandInputs, count: int) -> ItemDemand:
 
 def _named_models(inputs: DemandInputs, faults: Faults) -> Indices:
     if inputs.model is None or isinstance(inputs.model, str):
-        return np.full(len(faults.names), MODELS.index(model_name(inputs.model)) if inputs.model else _UNNAMED)
+        return np.full(
+            len(faults.names), MODELS.index(model_name(inputs.model)) if inputs.model else _UNNAMED
+        )
     found = {text: find_model(text) for text in set(inputs.model) if text}
     codes = {text: MODELS.index(name) if name else -2 for text, name in found.items()}
     families = np.array([codes[text] if text else _UNNAMED for text in inputs.model])
@@ -152,9 +158,13 @@ def _listed_values(inputs: DemandInputs, faults: Faults) -> tuple[Mask, Floats, 
         if (chance := chances.get(row)) is None:
             continue
         if len(chance) != len(given):
-            faults.add(row, "probabilities", f"there are {len(chance)} for {len(given)} values. Give one each.")
+            faults.add(
+                row, "probabilities", f"there are {len(chance)} for {len(given)} values. Give one each."
+            )
         elif min(chance, default=0) < 0 or not abs(sum(chance) - 1) <= 0.00101:
-            faults.add(row, "probabilities", f"add up to {sum(chance):g}. Give chances from 0 that add up to 1.")
+            faults.add(
+                row, "probabilities", f"add up to {sum(chance):g}. Give chances from 0 that add up to 1."
+            )
         else:
             weights[place, : len(given)] = chance
     return listed, values, weights
@@ -173,12 +183,20 @@ def history_warnings(history: History, names: Sequence[str], overruled: Mask) ->
         )
     planned = set(names)
     if unplanned := [name for name in history.names if name not in planned]:
-        warnings.append(f"The history also has {some(unplanned)}, not among the items and so not planned for.")
+        warnings.append(
+            f"The history also has {some(unplanned)}, not among the items and so not planned for."
+        )
     return warnings
 
 
 def _check_enough(
-    faults: Faults, inputs: DemandInputs, families: Indices, mean: Floats, sd: Floats, listed: Mask, observed: Mask
+    faults: Faults,
+    inputs: DemandInputs,
+    families: Indices,
+    mean: Floats,
+    sd: Floats,
+    listed: Mask,
+    observed: Mask,
 ) -> None:
     empirical = families == _EMPIRICAL
     no_mean = np.isnan(mean) & ~listed & ~empirical

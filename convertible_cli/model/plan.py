@@ -78,6 +78,12 @@ class Outcome:
         """The share of demand met."""
         return fill_rate(self.expected_shortage, self.instance.mean)
 
+    @cached_property
+    def item_spend(self) -> Floats:
+        """What is spent on converting into and buying each item."""
+        converting = across_classes(outlay(self.instance.conversion_cost, self.plan.convert_from))
+        return converting + outlay(self.instance.purchase_cost, self.plan.purchase)
+
     @property
     def overall_fill_rate(self) -> float:
         mean = self.instance.mean
@@ -126,7 +132,9 @@ def item_costs(instance: Instance, plan: Plan, items: Indices | None = None) -> 
     salvage = instance.salvage[rows]
     level = instance.stock[rows] + plan.convert + plan.purchase
     return (
-        across_classes(outlay(instance.conversion_cost[rows] + instance.convertible_salvage, plan.convert_from))
+        across_classes(
+            outlay(instance.conversion_cost[rows] + instance.convertible_salvage, plan.convert_from)
+        )
         + outlay(instance.purchase_cost[rows], plan.purchase)
         + (instance.shortage_cost[rows] - salvage) * demand.expected_shortage(level)
         - salvage * (level - demand.mean)

@@ -33,7 +33,9 @@ class Solution(Outcome):
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return f"<Solution: cost {self.cost:,.2f}, convert {self.convert.sum():g}, buy {self.purchase.sum():g}>"
+        return (
+            f"<Solution: cost {self.cost:,.2f}, convert {self.convert.sum():g}, buy {self.purchase.sum():g}>"
+        )
 
     @property
     def convert(self) -> Floats:

@@ -23,7 +23,11 @@ def check(fields: dict[str, Any]) -> list[Problem]:
 
     budget = fields["budget"]
     wrong_budget = budget is not None and not 0 <= budget <= limits.MAGNITUDE**2
-    return classes.problems + ([Problem(out_of_range(budget), "budget")] if wrong_budget else []) + items.problems
+    return (
+        classes.problems
+        + ([Problem(out_of_range(budget), "budget")] if wrong_budget else [])
+        + items.problems
+    )
 
 
 def _check_names(faults: Faults) -> None:
@@ -41,7 +45,9 @@ def _check_names(faults: Faults) -> None:
 def _check_items(items: Faults, fields: dict[str, Any]) -> None:
     purchase, salvage, shortage = fields["purchase_cost"], fields["salvage"], fields["shortage_cost"]
     service = fields["service_level"]
-    items.where(np.isnan(shortage), "shortage_cost", "is missing. Give what one unit short costs, or a price.")
+    items.where(
+        np.isnan(shortage), "shortage_cost", "is missing. Give what one unit short costs, or a price."
+    )
     items.where(
         (service >= 1) | (service < 0),
         "service_level",

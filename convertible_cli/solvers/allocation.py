@@ -25,7 +25,9 @@ class Allocation:
     gap: float = 0.0
 
 
-def allocate(instance: Instance, whole: bool, budget_price: float = 0.0, near: Allocation | None = None) -> Allocation:
+def allocate(
+    instance: Instance, whole: bool, budget_price: float = 0.0, near: Allocation | None = None
+) -> Allocation:
     """Minimise cost plus `budget_price` × spending. `near` is an answer to a similar problem."""
     markup = 1.0 + budget_price
     curves = Curves.of(instance, whole, markup)

@@ -29,7 +29,9 @@ class _Trial:
         return self.cost + self.price * (self.spend - budget)
 
 
-def allocate_within_budget(instance: Instance, whole: bool, budget: float, near: Allocation | None) -> Allocation:
+def allocate_within_budget(
+    instance: Instance, whole: bool, budget: float, near: Allocation | None
+) -> Allocation:
     guess = near.budget_price if near is not None and near.budget_price else None
 
     def attempt(price: float) -> _Trial:
@@ -71,7 +73,14 @@ def allocate_within_budget(instance: Instance, whole: bool, budget: float, near:
     if not whole:
         return replace(under.allocation, plan=blend)
     best = max(over, under, key=lambda trial: trial.bound(budget))
-    undecided = (thrifty.convert_from != lavish.convert_from).any(axis=1) | (thrifty.purchase != lavish.purchase)
+    undecided = (thrifty.convert_from != lavish.convert_from).any(axis=1) | (
+        thrifty.purchase != lavish.purchase
+    )
     return spend_in_whole_units(
-        instance, budget, replace(best.allocation, plan=thrifty), blend, np.flatnonzero(undecided), best.bound(budget)
+        instance,
+        budget,
+        replace(best.allocation, plan=thrifty),
+        blend,
+        np.flatnonzero(undecided),
+        best.bound(budget),
     )

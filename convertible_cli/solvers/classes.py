@@ -21,7 +21,9 @@ Start = tuple[Floats, float]
 """A guess at each class's λ, and how far off it may be."""
 
 
-def allocate_classes(curves: Curves, cost: Floats, units: Floats, start: Start | None) -> tuple[Floats, Floats]:
+def allocate_classes(
+    curves: Curves, cost: Floats, units: Floats, start: Start | None
+) -> tuple[Floats, Floats]:
     """The best conversions (a row an item, a column a class) and each class's smallest λ."""
     convert_from = np.zeros(cost.shape)
     pairs = Pairs.of(cost)
@@ -42,7 +44,9 @@ def allocate_classes(curves: Curves, cost: Floats, units: Floats, start: Start |
         start = estimate_values(curves, pairs, units, plenty)
     half = max(float(reach.max()), 0.0) / 2
     values, radius = start or (np.full(len(units), half), half)
-    sizes = np.abs(cheapest) + np.maximum(reach, 0.0).clip(max=np.abs(cheapest).max() + np.median(np.abs(reach)))
+    sizes = np.abs(cheapest) + np.maximum(reach, 0.0).clip(
+        max=np.abs(cheapest).max() + np.median(np.abs(reach))
+    )
     typical, largest = float(np.median(sizes)) or 1.0, float(sizes.max())
     for _ in range(_MOST_ROUNDS):
         smallest = max(1e-11 * typical, 1e-13 * (largest + values.max()))
@@ -96,7 +100,9 @@ class _Box:
         cost = np.where(self.near, self.pairs.cost, np.inf)
         with np.errstate(invalid="ignore"):
             gaps = np.where(self.near, np.rint((cost - cost.min(axis=0)) / resolution), 0.0)
-        mixed = gaps.astype(np.uint64) * np.uint64(self.pairs.classes) + self.pairs.source.astype(np.uint64) + 1
+        mixed = (
+            gaps.astype(np.uint64) * np.uint64(self.pairs.classes) + self.pairs.source.astype(np.uint64) + 1
+        )
         for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
             mixed *= np.uint64(multiplier)
             mixed ^= mixed >> np.uint64(29)
@@ -111,7 +117,9 @@ class _Box:
         step, group = np.nonzero(self.step_room)
         sure = np.bincount(self.group, self.sure, self.groups)
         # HiGHS's tolerances are absolute, so fractional quantities are brought to a standard size.
-        self.unit = unit = 1.0 if self.whole else 2.0 ** np.ceil(np.log2(max(units.max(), sure.max(), 1) / 1e4))
+        self.unit = unit = (
+            1.0 if self.whole else 2.0 ** np.ceil(np.log2(max(units.max(), sure.max(), 1) / 1e4))
+        )
 
         rows = np.concatenate([units, sure]) / unit
         program = Program(rows, rows)

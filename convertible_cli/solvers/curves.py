@@ -108,7 +108,9 @@ class Curves:
         return self.need.whole
 
     def take(self, items: Indices) -> "Curves":
-        limits = (None if x is None else x[items] for x in (self.required, self.max_purchase, self.max_convert))
+        limits = (
+            None if x is None else x[items] for x in (self.required, self.max_purchase, self.max_convert)
+        )
         return Curves(self.need.take(items), self.purchase_cost[items], self.at_purchase[items], *limits)
 
     def converted(self, price: Floats) -> Floats:

@@ -54,7 +54,8 @@ def _check_units(instance: Instance, forced: Floats, units: Floats) -> None:
     if needed > held * (1 + 1e-14):
         source = f" of {some(instance.class_names, classes, 'class')}" if instance.has_classes else ""
         raise InfeasibleError(
-            f"No plan meets the service_level of {some(instance.names, rows)}: what cannot be bought takes at "
+            f"No plan meets the service_level of {some(instance.names, rows)}: what cannot be bought "
+            "takes at "
             f"least {_units(needed)} convertible units{source}, and there are {held:,.12g}. "
             f"Add {_units(needed - held)}, allow more to be bought, or lower the service level.",
             least_units=float(units.sum()) + needed - held,
@@ -72,7 +73,7 @@ def _bottleneck(instance: Instance, forced: Floats, units: Floats) -> tuple[np.n
     flow = program.solve().values[arcs]
     short = np.bincount(group, flow) < bounds[: len(patterns)] * (1 - 1e-12)
     while True:
-        classes = patterns[short].any(axis=0)
+        classes = patterns[short].sum(axis=0) > 0
         competing = short.copy()
         competing[group[classes[source] & (flow > 0)]] = True
         if (competing == short).all():
@@ -88,6 +89,7 @@ def _check_budget(instance: Instance, whole: bool, required: Floats, budget: flo
         raise InfeasibleError(
             f"No plan meets the service_level of {some(instance.names, np.flatnonzero(required))} within the "
             f"budget of {budget:,.2f}. The least budget that would do is "
-            f"{math.ceil(least * 100 * (1 - 1e-14)) / 100:,.2f}. Raise the budget, or lower the service level.",
+            f"{math.ceil(least * 100 * (1 - 1e-14)) / 100:,.2f}. Raise the budget, or lower the service "
+            "level.",
             least_budget=least,
         )

@@ -22,8 +22,8 @@ class Answer:
 class Program:
     """A minimisation over rows with given bounds, built a block of columns at a time."""
 
-    def __init__(self, row_lower: Floats, row_upper: Floats) -> None:
-        self._row_bounds = row_lower, row_upper
+    def __init__(self, row_lower: ArrayLike, row_upper: ArrayLike) -> None:
+        self._row_bounds = np.asarray(row_lower, dtype=float), np.asarray(row_upper, dtype=float)
         self._blocks: list[tuple[Any, ...]] = []
         self._count = 0
 
@@ -33,10 +33,13 @@ class Program:
         """Add columns from 0 to `upper`. Each entry gives every column one (row, coefficient)."""
         count = len(cost)
         rows, weights = (
-            np.column_stack([np.broadcast_to(entry[part], count) for entry in entries]).ravel() for part in (0, 1)
+            np.column_stack([np.broadcast_to(entry[part], count) for entry in entries]).ravel()
+            for part in (0, 1)
         )
         lengths = np.full(count, len(entries))
-        self._blocks.append((cost, np.broadcast_to(upper, count), np.full(count, whole), lengths, rows, weights))
+        self._blocks.append(
+            (cost, np.broadcast_to(upper, count), np.full(count, whole), lengths, rows, weights)
+        )
         self._count += count
         return slice(self._count - count, self._count)
 
@@ -69,10 +72,14 @@ class Program:
             solver.setSolution(len(start[0]), start[0].astype(np.int32), start[1])
         solver.run()
         status, solution = solver.getModelStatus(), solver.getSolution()
-        stopped_early = whole.any() and status == highspy.HighsModelStatus.kSolutionLimit and solution.value_valid
+        stopped_early = (
+            whole.any() and status == highspy.HighsModelStatus.kSolutionLimit and solution.value_valid
+        )
         if status != highspy.HighsModelStatus.kOptimal and not stopped_early:
             raise SolverError(
                 f"HiGHS stopped with status {solver.modelStatusToString(status)!r}. "
                 "Costs or quantities may span too many orders of magnitude; plan the extremes apart."
             )
-        return Answer(np.array(solution.col_value), np.array(solution.row_dual), solver.getInfo().mip_dual_bound)
+        return Answer(
+            np.array(solution.col_value), np.array(solution.row_dual), solver.getInfo().mip_dual_bound
+        )

@@ -146,7 +146,9 @@ class _Bracket:
                 return self._pick_units(units)
 
             queued = [value for value in queued if self.low < value < self.high]
-            value = queued.pop() if queued else jumps.predict(older, newer, units, self.low, self.high, tolerance)
+            value = (
+                queued.pop() if queued else jumps.predict(older, newer, units, self.low, self.high, tolerance)
+            )
             widths.append(self.high - self.low)
             if value is None or (len(widths) > 7 and widths[-1] > 0.5 * widths[-4]):
                 value = 0.5 * (self.low + self.high)

@@ -29,7 +29,9 @@ def spend_in_whole_units(
     complete = len(instance) <= _PROVE_UP_TO
     items = np.arange(len(instance))
     if not complete:
-        items = np.union1d(undecided, np.argsort(_cost_of_changing(instance, start), kind="stable")[:_OPEN_ITEMS])
+        items = np.union1d(
+            undecided, np.argsort(_cost_of_changing(instance, start), kind="stable")[:_OPEN_ITEMS]
+        )
     plan, cost = start.plan, price_plan(instance, start.plan).cost
     tolerance = 1e-5 + 1e-12 * abs(cost)
     touching = np.floor(relaxed.convert + relaxed.purchase)[items] + _OFFSETS[:, None]
@@ -111,10 +113,14 @@ def _improve(
     convert_from, purchase = plan.convert_from.copy(), plan.purchase.copy()
     convert_from[items[item], source] = np.abs(np.rint(answer.values[converts]))
     purchase[items[buyable]] = np.abs(np.rint(answer.values[buys]))
-    return Plan(convert_from, purchase), answer.bound + at_floor - float(item_costs(instance, part, items).sum())
+    return Plan(convert_from, purchase), answer.bound + at_floor - float(
+        item_costs(instance, part, items).sum()
+    )
 
 
-def _tangents(instance: Instance, items: Indices, touching: Floats, floor: Floats) -> tuple[Floats, Floats, float]:
+def _tangents(
+    instance: Instance, items: Indices, touching: Floats, floor: Floats
+) -> tuple[Floats, Floats, float]:
     """The lines through each touching unit, as lengths and slopes from `floor` on, and their start."""
     need = Need.of(instance, whole=True).take(items)
     points = np.sort(np.vstack([floor, touching]), axis=0)

@@ -1,0 +1,3 @@
+from convertible_cli.cli.main import main
+
+main()

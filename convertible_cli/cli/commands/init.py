@@ -1,0 +1,20 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import convertible_cli as api
+from convertible_cli.cli import streams
+
+EXAMPLE = "convert init items.xlsx"
+
+
+def init(
+    file: Annotated[Path, Argument(metavar="FILE", help="A .yaml, .csv or .xlsx file.")] = Path(
+        "instance.yaml"
+    ),
+) -> None:
+    """Write a starter instance to edit. It never overwrites."""
+    path = api.init(file)
+    streams.tell(f"Wrote {path}. Put your own figures in, then run: convert solve {shlex.quote(str(path))}")

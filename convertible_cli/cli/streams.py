@@ -1,0 +1,109 @@
+"""Standard output and standard error, whether they are a terminal, a file or a closed pipe."""
+
+import os
+import shutil
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from io import TextIOWrapper
+from typing import TextIO
+
+from convertible_cli.errors import InputError
+from convertible_cli.output.terminal import Line, Screen, printable
+from convertible_cli.output.text import visible
+from convertible_cli.progress import Progress, silent
+
+_QUIET_SECONDS = 0.25
+_LABEL_STYLES = {"error": "bold red", "warning": "bold yellow"}
+
+
+def prepare() -> None:
+    """No character, in help or in an error, may stop a console that cannot show it."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115 (it lasts as long as the process)
+        elif isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def screen(every_row: bool) -> Screen:
+    """A pipe is always 80 columns wide, so that the same input gives the same bytes."""
+    width = max(shutil.get_terminal_size().columns, 20) if sys.stdout.isatty() else 80
+    return Screen(width, sys.stdout.encoding, every_row)
+
+
+def tell(message: str, label: str = "") -> None:
+    """Say something on standard error, with its label on every line."""
+    with suppress(OSError):
+        for line in visible(message, keep="\n").split("\n"):
+            lead = _styled(sys.stderr, f"{label}:", _LABEL_STYLES[label]) + " " if label else ""
+            print(lead + printable(line, sys.stderr.encoding), file=sys.stderr, flush=True)
+
+
+def write_lines(lines: Iterable[Line]) -> None:
+    with _writing():
+        sys.stdout.write("".join(_styled(sys.stdout, text, style) + "\n" for text, style in lines))
+
+
+def write_bytes(content: bytes) -> None:
+    """JSON, CSV and HTML go out as UTF-8, except that a terminal gets only what is safe to show."""
+    with _writing():
+        if sys.stdout.isatty():
+            sys.stdout.write(visible(content.decode(), keep="\n"))
+            return
+        rest = memoryview(content)
+        # An unbuffered stream may take only a part.
+        while rest:
+            rest = rest[sys.stdout.buffer.write(rest) :]
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def _styled(stream: TextIO, text: str, style: str) -> str:
+    if not style or os.environ.get("NO_COLOR") or not _is_terminal(stream):
+        return text
+    from rich.console import Console
+
+    console = Console(file=stream)
+    with console.capture() as captured:
+        console.out(text, style=style, end="", highlight=False)
+    return captured.get()
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Progress]:
+    """A bar on a terminal's standard error once the work has taken a moment. It pulses until told more."""
+    if not _is_terminal(sys.stderr):
+        yield silent
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn(what), progress.BarColumn(), progress.TaskProgressColumn()
+    console = Console(stderr=True, color_system=None if os.environ.get("NO_COLOR") else "auto")
+    bar = progress.Progress(*columns, progress.TimeElapsedColumn(), console=console, transient=True)
+    task, timer = bar.add_task(what, total=None), threading.Timer(_QUIET_SECONDS, bar.start)
+    timer.start()
+    try:
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()

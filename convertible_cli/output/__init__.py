@@ -1,0 +1,1 @@
+"""Results out: each describes itself once as a View, and every format renders that."""

@@ -1,0 +1,28 @@
+"""A View's main table as CSV."""
+
+from io import BytesIO
+
+import numpy as np
+import polars as pl
+
+from convertible_cli.output.view import Column, Kind, View
+
+# A spreadsheet would run these as formulas. Apostrophes before one get another, so that it can be undone.
+_FORMULA = r"^'*[=+\-@\t\r]"
+
+
+def to_csv(view: View) -> bytes:
+    written = BytesIO()
+    pl.DataFrame([_series(column).alias(column.key) for column in view.tables[0].columns]).write_csv(written)
+    return written.getvalue()
+
+
+def _series(column: Column) -> pl.Series:
+    if column.kind is Kind.TEXT:
+        # Names read from a large table are still in polars.
+        texts = getattr(column.values, "series", None)
+        texts = pl.Series(list(column.values), dtype=pl.String) if texts is None else texts
+        risky = texts.str.contains(_FORMULA)
+        return ("'" + texts).zip_with(risky, texts) if risky.any() else texts
+    numbers = pl.Series(np.where(np.isfinite(column.numbers), column.numbers + 0.0, np.nan), nan_to_null=True)
+    return numbers.cast(pl.Int64) if column.is_whole else numbers

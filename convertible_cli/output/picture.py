@@ -1,0 +1,54 @@
+"""Turn a chart into the bytes of a picture. Only here is matplotlib set up."""
+
+import logging
+import warnings
+from collections.abc import Callable
+from io import BytesIO
+from typing import Any
+
+# Its notes on font caches and folders are not the user's concern.
+logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+import matplotlib.style  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+
+Chart = Callable[[Figure], None]
+"""Draws on an empty figure, whose width it must suit."""
+
+_STYLE: dict[str, Any] = {
+    "font.size": 9.5,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#667085",
+    "axes.axisbelow": True,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E4E7EC",
+    "legend.frameon": False,
+    "figure.titlesize": 11,
+    "figure.titleweight": "bold",
+}
+# No dates, so that the same input gives the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {},
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+
+def render(chart: Chart, kind: str, width: float = 7.2, salt: str = "convert") -> tuple[bytes, list[str]]:
+    """The picture as "png", "svg" or "pdf", and any warnings. `salt` keeps a page's SVG ids apart."""
+    written = BytesIO()
+    style = matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": salt}])
+    with style, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure(figsize=(width, 2.2 + width / 4), layout="constrained")
+        chart(figure)
+        figure.savefig(written, format=kind, dpi=150, metadata=_METADATA[kind])
+    boxes = kind != "svg" and any("missing from font" in str(warning.message) for warning in caught)
+    note = "The chart's font lacks some letters of the names. Plot to .svg, which uses the viewer's fonts."
+    return written.getvalue(), [note] * boxes

@@ -1,0 +1,1 @@
+"""One function a result, each giving the View that every format renders."""

@@ -1,0 +1,90 @@
+"""`evaluate`: a plan against the best one, and its risk."""
+
+import numpy as np
+
+from convertible_cli.analysis.evaluate import Evaluation
+from convertible_cli.analysis.risk import Simulation
+from convertible_cli.demand.models import WORST_CASES
+from convertible_cli.model.instance import Instance
+from convertible_cli.output.text import money
+from convertible_cli.output.view import Column, Figure, Kind, Table, View
+from convertible_cli.output.views import common
+from convertible_cli.output.views.solution import cost_label
+
+
+def evaluation_view(result: Evaluation) -> View:
+    instance, best = result.instance, result.optimum
+    unknown = np.full(len(instance), np.nan)
+    word = "optimal" if best is None or best.proved_optimal else "best found"
+    columns = [
+        common.names(instance),
+        common.units("convert", "Convert\n(R)", result.plan.convert),
+        common.units("purchase", "Buy\n(Q)", result.plan.purchase),
+        common.units("level", "", result.level),
+        common.units("optimal_convert", f"Convert,\n{word}", unknown if best is None else best.convert),
+        common.units("optimal_purchase", f"Buy,\n{word}", unknown if best is None else best.purchase),
+        Column("excess_cost", "Excess\ncost", result.item_excess, Kind.MONEY, total=True),
+        *common.service_columns(result),
+        *common.by_class(instance, result.plan),
+    ]
+    excess = np.nan_to_num(result.item_excess)
+    broken = [Column("text", "", result.broken_limits, Kind.TEXT)]
+    figures = [
+        *common.settings(instance.model, best is None or best.whole_units),
+        *common.cost_figures(result, f"{cost_label(result)} of this plan"),
+        Figure("spend", "", result.parts.spend),
+        Figure("optimal_cost", f"Cost of the {word} plan", result.optimal_cost),
+        Figure("excess_cost", "Excess cost", result.excess_cost, strong=True),
+        Figure("within_limits", "", not result.broken_limits),
+    ]
+    if best is not None and instance.budget is not None:
+        figures.append(
+            Figure("lower_bound", "" if best.proved_optimal else "No plan costs less than", best.lower_bound)
+        )
+    return View(
+        common.titled("Evaluation", instance, best is None or best.whole_units),
+        [
+            Table("items", "Plan", columns, "", excess, "with the most excess cost"),
+            Table("broken_limits", "", broken),
+        ],
+        figures + risk_figures(result.simulation),
+        result.warnings,
+        [*_verdict(result, excess), *risk_remarks(instance)],
+    )
+
+
+def _verdict(result: Evaluation, excess: np.ndarray) -> list[str]:
+    if result.broken_limits:
+        return ["This plan cannot be carried out within the limits.", *result.broken_limits]
+    if result.optimum is None or excess.sum() <= 1e-12 * abs(result.cost) + 1e-9:
+        return ["This plan is optimal."] if result.optimum and result.optimum.proved_optimal else []
+    row = int(excess.argmax())
+    remarks = [f"Item {result.instance.names[row]} adds the most: {money(excess[row])}."]
+    if excess.min() < -0.005:
+        remarks.append("A negative excess is an item that gains from units or money that others needed more.")
+    return remarks
+
+
+def risk_figures(risk: Simulation) -> list[Figure]:
+    return [
+        Figure("simulation.mean", f"Mean cost in {risk.runs:,} simulated runs", risk.mean, strong=True),
+        Figure("simulation.standard_error", "Its standard error", risk.standard_error, part=True),
+        Figure("simulation.p5", "1 run in 20 costs less than", risk.p5, part=True),
+        Figure("simulation.p50", "Half the runs cost less than", risk.p50, part=True),
+        Figure("simulation.p95", "1 run in 20 costs more than", risk.p95, part=True),
+        Figure("simulation.cvar95", "Mean of the worst 5%", risk.cvar95, part=True),
+        Figure("simulation.runs", "", risk.runs, Kind.PLAIN),
+        Figure("simulation.seed", "", risk.seed, Kind.PLAIN),
+        Figure("simulation.drawn_from", "", risk.drawn_from),
+    ]
+
+
+def risk_remarks(instance: Instance) -> list[str]:
+    remarks = ["The simulation draws each item's demand independently; items that move together are riskier."]
+    if instance.item_demand.follows(*WORST_CASES).any():
+        remarks.append(
+            "Distribution-free demand is drawn from the two-point distribution that is the worst case "
+            "for this "
+            "plan's mean cost. Another distribution could have a worse tail."
+        )
+    return remarks

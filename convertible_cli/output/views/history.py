@@ -1,0 +1,77 @@
+"""`fit` and `backtest`: what a sales history says."""
+
+from convertible_cli.analysis.backtest import Backtest
+from convertible_cli.analysis.fit import Fit
+from convertible_cli.output.text import counted
+from convertible_cli.output.view import Column, Figure, Kind, Table, View
+from convertible_cli.output.views import common
+
+
+def fit_view(result: Fit) -> View:
+    names = Column("name", "Item", result.names, Kind.TEXT)
+    columns = [
+        names,
+        Column("model", "Model", result.models, Kind.TEXT),
+        Column("mean", "Mean\n(μ)", result.mean, Kind.AMOUNT),
+        Column("sd", "Sd\n(σ)", result.sd, Kind.AMOUNT),
+        Column("periods", "Periods\nobserved", result.periods.astype(float), Kind.QUANTITY),
+        Column("reason", "", result.reasons, Kind.TEXT),
+    ]
+    ranking = result.mean, "with the most demand"
+    figures = [
+        Figure("period", "", result.period),
+        Figure("horizon", "", result.horizon, Kind.PLAIN),
+        Figure("first_period", "", result.first),
+        Figure("last_period", "", result.last),
+        Figure("half_life", "", result.half_life),
+    ]
+    ahead = result.period if result.horizon == 1 else counted(result.horizon, result.period)
+    return View(
+        f"Demand over the next {ahead}: {counted(len(result.names), 'item')}, from sales of "
+        f"{result.first} to {result.last}",
+        [
+            Table("items", "Demand", columns, "", *ranking),
+            Table("", "", [names, Column("reason", "Reason", result.reasons, Kind.TEXT)], "Why", *ranking),
+        ],
+        figures,
+        result.warnings,
+    )
+
+
+def backtest_view(result: Backtest) -> View:
+    rows = result.rows
+    normal = next(row.regret for row in rows if row.model == "normal")
+    columns = [
+        Column("model", "Model", [row.model for row in rows], Kind.TEXT),
+        Column("cost", "Cost", [row.cost for row in rows], Kind.MONEY),
+        Column("regret", "Regret", [row.regret for row in rows], Kind.MONEY),
+        Column(
+            "regret_ratio",
+            "Against\nnormal",
+            [row.regret / normal if normal > 0 else None for row in rows],
+            Kind.FACTOR,
+        ),
+        Column("fill_rate", "Fill\nrate", [row.fill_rate for row in rows], Kind.SHARE),
+    ]
+    best = min(rows, key=lambda row: row.regret)
+    figures = [
+        Figure("whole_units", "", result.whole_units),
+        Figure("period", "", result.period),
+        Figure("periods", "", len(result.labels), Kind.PLAIN),
+        Figure("horizon", "", result.horizon, Kind.PLAIN),
+        Figure("hindsight_cost", "Cost of the best plans in hindsight", result.hindsight_cost),
+        Figure("item_periods", "Item-periods tested", result.item_periods, Kind.QUANTITY),
+        Figure("best_model", "Model with the least regret", best.model, Kind.TEXT, strong=True),
+    ]
+    return View(
+        f"Backtest: {counted(len(result.labels), result.period)}, {result.labels[0]} to {result.labels[-1]}, "
+        f"{common.unit_words(result.whole_units)}",
+        [Table("rows", "Backtest", columns, bar="regret")],
+        figures,
+        result.warnings,
+        [
+            "Each plan knew only earlier sales, and is priced at the demand that came. Regret is its "
+            "cost less "
+            'that of the best plan in hindsight. "mean" stocks the mean, with no safety stock.'
+        ],
+    )

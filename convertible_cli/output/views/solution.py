@@ -1,0 +1,182 @@
+"""`solve`: the plan, its cost and its reasons."""
+
+import numpy as np
+
+from convertible_cli.analysis.explain import Explanation
+from convertible_cli.demand.models import WORST_CASES
+from convertible_cli.model.plan import Outcome
+from convertible_cli.model.solution import Solution
+from convertible_cli.output.text import counted, money, quantity
+from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
+from convertible_cli.output.views import common
+
+MOST_SPENT = "with the most spent on them"
+LEGEND = (
+    "Buying pays up to a stock of T, and converting up to S if units are plentiful. The service level is "
+    "the chance of no shortage; the fill rate is the share of demand met."
+)
+
+
+def solution_view(solution: Solution, explanation: Explanation | None = None) -> View:
+    instance = solution.instance
+    spend = solution.item_spend
+    columns, reasons = _plan_columns(solution), []
+    remarks = [*standing(solution), LEGEND]
+    if explanation is not None:
+        for title, extra in _explaining(solution, explanation).items():
+            columns += off_screen(extra)
+            reasons.append(Table("", "", [common.names(instance), *extra], title, spend, MOST_SPENT))
+        remarks += [
+            "Saving per conversion is v - c - g0: what converting saves against buying. The critical "
+            "ratio is "
+            "the chance of no shortage that the plan aims at. α and β are what a first unit converted, or "
+            "bought, would lose in the continuous plan."
+        ]
+    tables = [Table("items", "Plan", columns, "", spend, MOST_SPENT), *class_tables(solution), *reasons]
+    title = common.titled("Plan", instance, solution.whole_units)
+    return View(
+        title, tables, solution_figures(solution), solution.warnings, remarks, answer=decision(solution)
+    )
+
+
+def _plan_columns(solution: Solution) -> list[Column]:
+    instance = solution.instance
+
+    def level(key: str, heading: str, values: np.ndarray) -> Column:
+        return Column(key, heading, values, Kind.AMOUNT, rounded=solution.whole_units)
+
+    own_models = (
+        [Column("model", "", instance.item_demand.family_names(), Kind.TEXT)]
+        if (instance.model in ("mixed", "auto"))
+        else []
+    )
+    return [
+        common.names(instance),
+        common.units("convert", "Convert\n(R)", solution.convert),
+        common.units("purchase", "Buy\n(Q)", solution.purchase),
+        common.units("level", "Stock\nafter", solution.level),
+        level("purchase_level", "Buy\nup to\n(T)", solution.purchase_level),
+        level("conversion_level", "Convert\nup to\n(S)", solution.conversion_level),
+        *common.service_columns(solution),
+        *common.by_class(instance, solution.plan),
+        *own_models,
+    ]
+
+
+def class_tables(solution: Solution) -> list[Table]:
+    """Each class's use and λ*, and with several classes, which becomes which item."""
+    instance, several = solution.instance, solution.instance.has_classes
+    columns = [
+        Column("name", "Class", instance.class_names, Kind.TEXT),
+        common.units("units", "Units\n(N)", instance.convertible_units),
+        common.units("used", "Converted", solution.plan.used),
+        Column("lambda", "Worth of one more,\nbeyond salvage (λ*)", solution.unit_values, Kind.MONEY),
+    ]
+    if not several:
+        return [Table("convertible", "", off_screen(columns))]
+    classes, items = np.nonzero(solution.convert_from.T)
+    moved = solution.convert_from[items, classes]
+    flows = [
+        Column("class", "Class", [instance.class_names[column] for column in classes.tolist()], Kind.TEXT),
+        Column("item", "Becomes item", [instance.names[row] for row in items.tolist()], Kind.TEXT),
+        common.units("units", "Units", moved),
+        Column("conversion_cost", "Cost each", instance.conversion_cost[items, classes], Kind.MONEY),
+    ]
+    return [
+        Table("convertible", "Classes", columns, "Convertible units"),
+        Table("", "Conversions", flows, "Which class becomes which item", moved, "with the most units"),
+    ]
+
+
+def cost_label(outcome: Outcome) -> str:
+    worst = outcome.instance.item_demand.follows(*WORST_CASES).any()
+    return "Worst-case expected cost" if worst else "Expected cost"
+
+
+def solution_figures(solution: Solution) -> list[Figure]:
+    instance = solution.instance
+    figures = [
+        *common.settings(solution.model, solution.whole_units),
+        Figure("lambda", "" if instance.has_classes else common.LAMBDA, solution.lambda_),
+        *common.cost_figures(solution, cost_label(solution)),
+    ]
+    if solution.cost_if_normal is not None:
+        figures.append(Figure("cost_if_normal", "Expected cost if demand is normal", solution.cost_if_normal))
+    figures += [
+        Figure("cost_without_units", "Cost with no convertible units", solution.cost_without_units),
+        Figure("saving", "Saving from the convertible units", solution.saving),
+        Figure("optimal", "", solution.proved_optimal),
+    ]
+    if solution.expected_profit is not None:
+        figures.append(Figure("expected_profit", "Expected profit", solution.expected_profit))
+    return figures + limit_figures(solution)
+
+
+def limit_figures(solution: Solution) -> list[Figure]:
+    instance, figures = solution.instance, []
+    if instance.has_limits:
+        figures += [
+            Figure("cost_without_limits", "Cost with no limits", solution.cost_without_limits),
+            Figure("cost_of_limits", "What the limits cost", solution.cost_of_limits),
+        ]
+    if instance.budget is not None:
+        figures += [
+            Figure("budget", "Budget", instance.budget),
+            Figure("spend", "Spent on converting and buying", solution.spend),
+            Figure("budget_price", common.BUDGET_PRICE, solution.budget_price, Kind.FACTOR),
+            Figure(
+                "lower_bound",
+                "" if solution.proved_optimal else "No plan costs less than",
+                solution.lower_bound,
+            ),
+        ]
+    return figures
+
+
+def decision(solution: Solution) -> str:
+    held = counted(float(solution.instance.convertible_units.sum()), "unit")
+    converted, bought = round(float(solution.convert.sum()), 6), float(solution.purchase.sum())
+    return f"Convert {quantity(converted)} of the {held} and buy {quantity(bought)}."
+
+
+def standing(solution: Solution) -> list[str]:
+    """What is proved of the plan, and what its figures mean where that is not the usual."""
+    remarks = [proof(solution)]
+    if solution.cost_if_normal is not None:
+        remarks.append(
+            "For distribution-free items, the cost, service level and fill rate are the worst that any "
+            "demand "
+            "with the same mean and sd could bring."
+        )
+    if solution.cost_without_units is None:
+        remarks.append("Without convertible units, no plan would meet the limits.")
+    if solution.instance.has_limits and solution.cost_without_limits is None:
+        remarks.append("Without the limits, there would be no end to what is worth buying.")
+    return remarks
+
+
+def proof(solution: Solution) -> str:
+    if solution.proved_optimal:
+        return "This plan is optimal."
+    gap = solution.cost - solution.lower_bound
+    share = f" ({gap / abs(solution.cost):.4%})" if solution.cost else ""
+    return f"This plan is within the budget, and costs at most {money(max(gap, 0.01))}{share} more than the best."
+
+
+def _explaining(solution: Solution, why: Explanation) -> dict[str, list[Column]]:
+    groups = {
+        "What decides each item": [
+            Column("saving_per_conversion", "Saving per\nconversion", why.saving_per_conversion, Kind.MONEY),
+            Column("critical_ratio", "Critical\nratio", why.critical_ratio, Kind.FACTOR),
+            Column("alpha", "Loss if\nconverted (α)", why.alpha, Kind.MONEY),
+            Column("beta", "Loss if\nbought (β)", why.beta, Kind.MONEY),
+        ],
+        "Why": [Column("reason", "Reason", why.reasons, Kind.TEXT)],
+    }
+    if solution.cost_if_normal is not None:
+        groups["The worst demand for this plan takes two values"] = [
+            Column("worst_case_low", "Low", why.worst_case_low, Kind.AMOUNT),
+            Column("worst_case_high", "High", why.worst_case_high, Kind.AMOUNT),
+            Column("worst_case_chance", "Chance\nof high", why.worst_case_chance, Kind.SHARE),
+        ]
+    return groups
