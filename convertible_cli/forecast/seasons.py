@@ -81,7 +81,10 @@ def _test_pattern(
     between = (exposure * (own - prior[:, None]) ** 2).sum(axis=0) / (cycle - 1)
     rows = np.count_nonzero(trend, axis=0)
     freedom = np.maximum(rows * (1 - 1 / cycle) - cycle + 1, 1)
-    scatter = (sales**2 / np.maximum(trend, 1e-100)).sum(axis=0) - (exposure * own**2).sum(axis=0)
+    # Measured about the prior, so that what happened in one cycle only, such as a step, is never a pattern.
+    squares = phase @ (sales - (phase.T @ prior)[:, None] * trend) ** 2
+    total = (squares * (phase @ (trend > 0)) / np.maximum(exposure, 1e-100)).sum(axis=0)
+    scatter = total - between * (cycle - 1)
     within = np.maximum(scatter / freedom, 1e-12 * exposure.mean(axis=0) + 1e-100)
     ratio = np.maximum(between / within, 1.0)
     supported = (rows >= 2 * cycle) & (fdtrc(cycle - 1, freedom, ratio) < _SIGNIFICANCE)

@@ -6,7 +6,9 @@ from datetime import date
 from functools import cache
 
 ORDERS = ("dmy", "mdy", "ymd")
-TIME_OF_DAY = r"(?i)(?:T|,?\s+(?:at\s+)?)\d{1,2}:\d{2}.*$|T\d{4,6}Z?$|\s+\d{1,2}\.\d{2}\.\d{2}$"
+TIME_OF_DAY = (
+    r"(?i):\d\d:\d\d:\d\d$|(?:T|,?\s+(?:at\s+)?)\d{1,2}:\d{2}.*$|T\d{4,6}Z?$|\s+\d{1,2}\.\d{2}\.\d{2}$"
+)
 
 Reading = tuple[str, int]
 """A period's kind, and its first day counted from 1970."""

@@ -57,7 +57,8 @@ class _Survey:
         if periods and periods[0] in written:
             raise self._error(f"starts with the date {self.table.title(periods[0])}. Add a row of headers.")
         bare = all(self.header[column].isdigit() or self.header[column] in self.names for column in periods)
-        if periods and not ((named or written) and (bare or len(periods) == 1)):
+        doubtful = len(periods) == 1 or (bare and not best_named("item", self.header, searched))
+        if periods and not ((named or written) and doubtful):
             return self._row_an_item(periods)
         dates = named or written or best_named("date", self.header, searched)
         if not dates and 0 in dated and not best_named("item", self.header, [0]):
