@@ -60,7 +60,7 @@ def read_numbers(
     for column, series in enumerate(floats):
         values[column] = series.to_numpy()
     flat, plain = values.reshape(-1), np.isfinite(values).reshape(-1)
-    all_plain = np.count_nonzero(plain) + sum(cells.null_count().row(0)) == flat.size
+    all_plain = np.count_nonzero(plain) + sum(series.null_count() for series in cells) == flat.size
     if all_plain and point_is_safe:
         return Numbers(values, [], decide([]), [])
 
@@ -106,7 +106,7 @@ def read_numbers(
     problems = []
     for index in _read_words(flat, left, words, rules, height):
         column, row = divmod(index, height)
-        text = numerals.not_a_number(texts[index].strip())
+        text = numerals.not_a_number(texts[index].strip(), rules[column].words)
         problems.append(Problem(text, rules[column].field, row, place=place(row, column)))
     currencies = [(one.numeral.currency, one.place) for one in seen if one.numeral.currency]
     return Numbers(values, sorted(problems, key=lambda problem: problem.row or 0), mark, currencies)

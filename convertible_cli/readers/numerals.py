@@ -138,11 +138,22 @@ def check_one_currency(amounts: Iterable[tuple[str, str]]) -> None:
         raise InputError(Problem(text, place=place))
 
 
-def not_a_number(text: str) -> str:
+def split_list(text: str, mark: str) -> list[str] | None:
+    """The numbers in one cell, such as "0; 2; 5" or "[0, 2, 5]". None where commas could be read two ways."""
+    text = text.strip().removeprefix("[").removesuffix("]").strip()
+    for separator in (r"\s*[;|]\s*", r",?\s+"):
+        if len(parts := re.split(separator, text)) > 1:
+            return parts
+    if text.count(",") == 1 and mark == ",":
+        return None
+    return None if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text) else text.split(",")
+
+
+def not_a_number(text: str, words: Iterable[str] = ()) -> str:
     if text == UNCALCULATED:
         return "is a formula with no saved result. Open the workbook in a spreadsheet, recalculate and save."
     if text in CELL_ERRORS:
         return f"holds the spreadsheet error {text}. Mend its formula, or type the value."
     if (written := numeral(text)) and written.percent:
         return f"{quoted(text)} is a percentage. Give the amount itself."
-    return f"{quoted(text)} is not a number. Write one such as 12.5."
+    return f"{quoted(text)} is not a number. Write one such as 12.5{', or none' * ('none' in words)}."

@@ -66,6 +66,8 @@ class Table:
         if rules is None or isinstance(rules, Rule):
             rules = [rules or Rule()] * len(columns)
         stated = self.use.options.decimal
+        if not columns:
+            return Numbers(np.empty((0, len(self))), [], stated or ".", [])
 
         def decide(seen: list[numerals.Seen]) -> str:
             mark = numerals.decimal_mark(seen, stated, self.point_is_usual)
@@ -73,9 +75,8 @@ class Table:
                 self.use.used("decimal")
             return mark
 
-        names = self.cells.columns
         return read_numbers(
-            self.cells[[names[column] for column in columns]],
+            pl.DataFrame([self.cells.to_series(column).alias(str(at)) for at, column in enumerate(columns)]),
             None if self.stored is None else self.stored[list(columns)],
             rules,
             lambda row, column: self.place(row, columns[column]),
