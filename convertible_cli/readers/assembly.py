@@ -24,6 +24,7 @@ def assemble(
     items = draft.items
     items.require("purchase_cost", "Give a number, or none if the item cannot be bought.")
     arguments = _classes(draft, default_units) | _demand(draft)
+    arguments["purchase_cost"] = np.nan
     for name in DEFAULTS.keys() & items.numbers.keys():
         arguments[name] = _with_default(items, name, np.nan if name == "purchase_cost" else DEFAULTS[name])
     if "service_level" in draft.settings:
@@ -46,7 +47,7 @@ def assemble(
     horizon = draft.value("horizon", 1) if history is not None else 1
     try:
         instance = Instance(
-            **{"purchase_cost": np.nan} | arguments,
+            **arguments,
             conversion_cost=costs,
             names=names,
             history=history,

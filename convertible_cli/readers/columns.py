@@ -24,9 +24,10 @@ def assign_columns(table: Table, entries: Entries, class_names: Sequence[str]) -
         match = schema.match(head)
         is_ours = match and match.rank < 2 and (match.field.by_class or not colon)
         # --column item=... is meant for a history, unless this table has that header too.
+        if key == "item" and "name" in table.use.options.columns and "name" in schema.fields:
+            continue
         if match and is_ours and (column := table.mapped(key)) is not None:
-            if key != "item" or "name" not in table.use.options.columns:
-                chosen[match.field.name + colon + own_class] = column
+            chosen[match.field.name + colon + own_class] = column
 
     claims: dict[str, list[tuple[int, int, int]]] = {}
     for column, header in enumerate(table.header):

@@ -34,9 +34,9 @@ def conversion_costs(
         said[items.by_mapping] = True
         items.fault_where(~said, _FIELD, "is missing. Give a number, one for each class, or none.")
     np.copyto(costs, np.where(np.isnan(plain), np.inf, plain)[:, None], where=np.isnan(costs))
-    if len(class_names) > 1 and (idle := np.flatnonzero(np.isinf(costs).all(axis=0))).size:
-        if idle := [column for column in idle.tolist() if column not in own]:
-            items.warnings.append(f"No item has a conversion cost for {some(class_names, idle, 'class')}.")
+    idle = [column for column in np.flatnonzero(np.isinf(costs).all(axis=0)).tolist() if column not in own]
+    if idle and len(class_names) > 1:
+        items.warnings.append(f"No item has a conversion cost for {some(class_names, idle, 'class')}.")
     return costs
 
 

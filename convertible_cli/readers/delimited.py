@@ -54,13 +54,14 @@ def read_delimited(source: Source, score: HeaderScore, use: OptionUse) -> Table:
         ragged=ragged,
         warnings=source.warnings,
     )
-    return tidy(table, header)
+    return tidy(table, header.data_above)
 
 
 def _dialect(source: Source, score: HeaderScore) -> tuple[str, HeaderRow, int, int]:
     """The delimiter under which the file makes most sense, its header, and the header's first and last line."""
     stated = _SEP_LINE.match(source.data)
-    found, failures = [], []
+    found: list[tuple[str, HeaderRow, int, int]] = []
+    failures = []
     for delimiter in stated[1].decode() if stated else _DELIMITERS:
         if found and delimiter.encode() not in source.data[: limits.MIB]:
             continue
@@ -129,7 +130,8 @@ class _Reader:
 
     def with_python(self, width: int, named: int) -> _Body:
         schema = dict.fromkeys(map(str, range(width)), pl.String)
-        frames, batch, lines, ragged = [], [], array("q"), {}
+        frames, batch, lines = [], [], array("q")
+        ragged: dict[int, str] = {}
         for line, _, cells in self.records():
             if not any(cells):
                 continue
@@ -151,10 +153,17 @@ class _Reader:
         has_quotes = data.find(b'"', self.start) >= 0
         if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
             return None
-        if has_quotes and (delimiter.encode() + b' "' in data or b'\n "' in data or b'  "' in data):
-            return None
         shared: dict[str, Any] = {"has_header": False, "skip_lines": self.lines_before}
+
+        def whole_lines() -> pl.Series:
+            frame = pl.read_csv(data, separator="\0", quote_char=None, schema={"line": pl.String}, **shared)
+            return frame.to_series().fill_null("")
+
         try:
+            mark = rf"\x{ord(delimiter):02x}"
+            cell = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
+            if has_quotes and not whole_lines().str.contains(f"^{cell}(?:{mark}{cell})*$").all():
+                return None
             schema = dict.fromkeys(map(str, range(width)), pl.String)
             frame = pl.read_csv(data, separator=delimiter, schema=schema, **shared)
             if frame.height != count:
@@ -162,10 +171,7 @@ class _Reader:
             lines, ragged = np.arange(count) + self.lines_before + 1, {}
             # polars fills out a short row with nulls, so count the cells of rows that end in one.
             if (doubtful := frame.to_series(named - 1).is_null()).any():
-                texts = pl.read_csv(
-                    data, separator="\0", quote_char=None, schema={"line": pl.String}, **shared
-                )
-                rows = texts.to_series().filter(doubtful).fill_null("")
+                rows = whole_lines().filter(doubtful)
                 rows = rows.str.replace_all('"[^"]*"', "x") if has_quotes else rows
                 widths = rows.str.count_matches(delimiter, literal=True).to_numpy() + 1
                 short = np.flatnonzero((widths < named) & (rows != "").to_numpy())[:_MOST_RAGGED]

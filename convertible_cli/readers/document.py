@@ -170,10 +170,10 @@ def _read_json(text: str, tree: _Tree) -> None:
 
 def _read_yaml(text: str, tree: _Tree) -> None:
     for event in yaml.parse(text, _PARSER):
-        line = event.start_mark.line + 1
-        if getattr(event, "tag", None) not in _TEXT_TAGS:
+        line = event.start_mark.line + 1 if event.start_mark else 0
+        if (tag := getattr(event, "tag", None)) not in _TEXT_TAGS:
             raise tree.source.error(
-                f"has the tag {quoted(event.tag)}. If it is a name, put it in quotes.", line
+                f"has the tag {quoted(str(tag))}. If it is a name, put it in quotes.", line
             )
         if isinstance(event, yaml.ScalarEvent):
             tree.add(Node(event.value, line, not event.style), event.anchor)

@@ -127,7 +127,7 @@ def _history(
         if name in own and keys.setdefault(name, own[name]) is not own[name]:
             document.fault(own[name], name, "is also given at the top level. Keep one.")
     headers = {name: document.text(own[name], name) for name in ("item", "date", "quantity") if name in own}
-    columns = {name: header for name, header in headers.items() if header}
+    columns: dict[str, str] = {name: header for name, header in headers.items() if header}
     if other_history:
         return Path(), None, columns
     if "file" not in own:

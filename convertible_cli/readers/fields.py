@@ -78,7 +78,9 @@ class Schema:
     def score(self, cells: Sequence[str]) -> float:
         """How many fields a row names, were it the header."""
         heads = (cell.partition(":")[0] for cell in cells[:500] if cell and not cell[0].isdigit())
-        return len({match.field.name for head in heads if (match := self.match(head))})
+        count = len({match.field.name for head in heads if (match := self.match(head))})
+        # An items table has a name, a salvage value and a stock too, but it is not the table of classes.
+        return min(count, 1) if self is CLASSES and ITEMS.score(cells) > count + 1 else count
 
     def _match(self, header: str) -> Match | None:
         """The field that a header or key stands for."""
@@ -144,7 +146,7 @@ _ITEM_WORDS = (
     "product code,product id,product number,product no,product name,product,part code,part id,part name,part,"
     "sku code,sku id,sku number,stock code,material number,material,article number,article no,article,pn"
 )
-_NAME = Field("name", "text", _ITEM_WORDS, "id,code,j,names,items,label")
+_NAME = Field("name", "text", _ITEM_WORDS, "id,code,j,item j,names,items,label")
 _CONVERSION_WORDS = (
     "c,cj,conversion,conversion costs,convert cost,conv cost,cost to convert,cost conversion,conversion price,"
     "converting cost,rework cost,refurbishment cost,refurbish cost,refurb cost,remanufacturing cost,repair cost"

@@ -14,12 +14,23 @@ SEARCHED_ROWS = 60
 
 @dataclass(frozen=True)
 class HeaderRow:
-    """`index` is among the rows searched. `rank` compares ways to read a file: more is better."""
+    """`index` is among the rows searched. `regularity` is the share of rows below that are as long."""
 
     index: int
     cells: list[str]
-    rank: tuple[float, ...]
+    score: float
+    filled: int
+    regularity: float
     data_above: bool
+
+    @property
+    def is_wide(self) -> bool:
+        return self.filled > 1
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Compares ways to split a file into cells: more is better."""
+        return self.is_wide, self.score, round(self.regularity, 1), self.filled
 
 
 def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> HeaderRow:
@@ -42,8 +53,7 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> HeaderRow:
         is_full(index) and 2 * sum(numeral(cell) is not None for cell in trimmed[index]) > filled[index]
         for index in range(best)
     )
-    rank = (filled[best] > 1, scores[best], round(alike, 1), filled[best])
-    return HeaderRow(best, trimmed[best], rank, data_above)
+    return HeaderRow(best, trimmed[best], scores[best], filled[best], alike, data_above)
 
 
 def same_header(one: str, other: str) -> bool:

@@ -16,7 +16,7 @@ from convertible_cli.readers.entries import Entries
 def plan_from(entries: Entries, label: str, instance: Instance, purchases_only: bool) -> Plan:
     rows = _item_rows(entries, instance)
     _check_quantities(entries)
-    flows = np.zeros((entries.count, len(instance.class_names)))
+    flows: Floats = np.zeros((entries.count, len(instance.class_names)))
     if "purchase" not in entries.numbers:
         _missing(entries, "purchase")
     if not purchases_only:

@@ -5,6 +5,8 @@ import io
 import re
 import stat
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -21,7 +23,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SIGNATURES = {b"PK\x03\x04": "zip", b"\xd0\xcf\x11\xe0": "xls", b"PAR1\x15": "parquet"}
+_SIGNATURES = {
+    b"PK\x03\x04": "zip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"PAR1\x15": "parquet",
+    b"PAR1\x19": "parquet",
+}
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "compressed",
@@ -46,6 +53,17 @@ class Source:
 
     def error(self, text: str, line: int | None = None) -> InputError:
         return InputError(Problem(text, place=self.label if line is None else f"{self.label}, line {line}"))
+
+    @contextmanager
+    def unless_damaged(self, kind: str) -> Iterator[None]:
+        """Round a library's parser, which fails on a damaged file in more ways than can be listed."""
+        try:
+            yield
+        except (InputError, ImportError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # A panic in Rust is not an Exception.
+            detail = quoted(str(error).partition("\n")[0] or type(error).__name__)
+            raise self.error(f"is not a whole, readable {kind} ({detail}). Save it again.") from error
 
 
 def read_source(path: Path | None, use: OptionUse) -> Source:

@@ -39,15 +39,7 @@ def table_entries(
     table: Table, schema: Schema, class_names: Sequence[str] = (), known: Sequence[str] | None = None
 ) -> Entries:
     """`known` are the only names that an entry can have, where an instance has settled them."""
-    if not any(
-        schema.match(header.partition(":")[0]) or schema.nearest(header) for header in table.header[:200]
-    ):
-        if not any(table.find(header) is not None for header in table.use.options.columns.values()):
-            text = (
-                f"has no header row with fields such as {', '.join(list(schema.fields)[:3])}; the likeliest has "
-                f"{', '.join(map(quoted, table.header[:8]))}. Add one, or map these with --column FIELD=HEADER."
-            )
-            raise InputError(Problem(text, place=table.place()))
+    _check_header(table, schema)
     columns: dict[str, int] = {}
     entries = Entries(schema, 0, lambda row, name: table.place(row, columns.get(name)), is_table=True)
     columns |= assign_columns(table, entries, class_names)
@@ -99,6 +91,20 @@ def table_entries(
     return entries
 
 
+def _check_header(table: Table, schema: Schema) -> None:
+    worded = 2 * sum(numerals.numeral(cell) is None for cell in table.header) >= len(table.header)
+    if schema.score(table.header) > 1 or (
+        worded and any(schema.match(one) or schema.nearest(one) for one in table.header[:200])
+    ):
+        return
+    if all(table.find(header) is None for header in table.use.options.columns.values()):
+        text = (
+            f"has no header row with fields such as {', '.join(list(schema.fields)[:3])}; the likeliest has "
+            f"{', '.join(map(quoted, table.header[:8]))}. Add one, or map these with --column FIELD=HEADER."
+        )
+        raise InputError(Problem(text, place=table.place()))
+
+
 def _is_needed(name: str, fields: dict[str, Field]) -> bool:
     if name == "shortage_cost":
         return "price" not in fields
@@ -121,9 +127,7 @@ def _without_totals(
         # The instance says which names are items. Only a second row of such a name can be a total.
         rows = sorted({*totals.tolist(), *names.str.contains(TOTAL).arg_true()})
         real = set(known) if rows else set()
-        kept = [
-            row for row in rows if names[row] in real and (row not in totals or names[row] not in names[:row])
-        ]
+        kept = [row for row in rows if names[row] in real and names[row] not in names[:row]]
         return table.without_totals(np.setdiff1d(rows, kept).astype(int))
     for row in doubtful.tolist():
         table = table.noting(f"{table.place(row)} is read as an item. If it is a totals row, delete it.")

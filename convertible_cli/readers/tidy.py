@@ -4,25 +4,25 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted
-from convertible_cli.readers.header_row import HeaderRow
 from convertible_cli.readers.table import Table
 
 _FOOTNOTE_ROWS = 10
 
 
-def check_size(label: str, rows: int, columns: int, most_cells: int | None = None) -> None:
+def check_size(label: str, rows: int, columns: int) -> None:
     for count, most, what in (
         (rows, limits.TABLE_ROWS, "rows"),
         (columns, limits.TABLE_COLUMNS, "columns"),
-        (rows * columns, most_cells or limits.TABLE_CELLS, "cells, counting the empty ones"),
+        (rows * columns, limits.TABLE_CELLS, "cells, counting the empty ones"),
     ):
         if count > most:
             text = f"is over the limit of {most:,} {what}. Delete what is not needed, or split it."
             raise InputError(Problem(text, place=label))
 
 
-def tidy(table: Table, header: HeaderRow) -> Table:
-    if header.data_above:
+def tidy(table: Table, data_above: bool = False) -> Table:
+    """`data_above` says that rows of numbers were passed over to reach the header."""
+    if data_above:
         table = table.noting(f"{table.place()} is taken as the header, so the numbers above it are not read.")
     kept = [
         column

@@ -29,18 +29,19 @@ def find_totals(labels: list[pl.Series], values: Floats, needed: Mask) -> tuple[
     totals, doubtful = [], []
     block, whole = np.zeros((2, len(values) + 1))
     done = 0
+    others = np.nansum(np.delete(values, list(suspects), axis=1), axis=1) if suspects else whole[:-1]
     for row in sorted(suspects):
         passed = np.append(np.nansum(values[:, done:row], axis=1), row - done)
         block, whole, done = block + passed, whole + passed, row
         own = values[:, row]
         filled = np.isfinite(own) & (own != 0)
-        sums = filled & (_near(own, block[:-1]) | _near(own, whole[:-1]))
+        sums = filled & (_near(own, block[:-1]) | _near(own, whole[:-1]) | _near(own, others))
         means = filled & _near(own, whole[:-1] / max(whole[-1], 1))
         adds_up = 2 * np.count_nonzero(sums | means) > np.count_nonzero(filled)
         if np.isnan(own[needed]).any():
             is_total = suspects[row] or (adds_up and sums.any())
         else:
-            is_total = adds_up and whole[-1] > 1 and sums.sum() >= min(2, len(values))
+            is_total = adds_up and count - len(suspects) > 1 and sums.sum() >= min(2, len(values))
         if is_total:
             totals.append(row)
             block, done = np.zeros_like(block), row + 1
