@@ -14,8 +14,7 @@ ROWS, ITEMS, DAYS = 5_000_000, 20_000, 1096
 
 _POLARS = """
 import sys, polars as pl
-sales = pl.read_csv(sys.argv[1], schema_overrides={"date": pl.Date})
-sales.group_by("item", pl.col("date").dt.truncate("1mo")).agg(pl.col("quantity").sum())
+pl.read_csv(sys.argv[1]).group_by("item", pl.col("date").str.head(7)).agg(pl.col("quantity").sum())
 """
 
 

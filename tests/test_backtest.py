@@ -1,9 +1,11 @@
 """The backtest against a plain loop, and its promise to use the past alone."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from convertible_cli import History, InfeasibleError, InputError, Instance, backtest, fit, solve
+from convertible_cli import History, InfeasibleError, InputError, Instance, backtest, fit, load, solve
 from convertible_cli.analysis import backtest as backtest_module
 from tests.oracles import unit_program
 
@@ -136,3 +138,10 @@ def test_what_cannot_be_tested_is_refused():
         backtest(instance(sales(periods=2)), 1)
     with pytest.raises(InfeasibleError, match="distribution-free for 2025-04"):
         backtest(instance(sales(), service_level=0.99, max_purchase=25), 1)
+
+
+def test_the_example_loads_without_a_warning_and_covers_three_years():
+    example = load(Path(__file__).parents[1] / "instances" / "spares.yaml")
+    found = fit(example)
+    assert (found.first, found.last, found.warnings) == ("2023-01", "2025-12", ())
+    assert solve(example).warnings == backtest(example).warnings == ()

@@ -9,8 +9,8 @@ from convertible_cli import InputError
 from convertible_cli.readers.dates import read_dates
 
 
-def read(*texts, order=None, period=None):
-    return read_dates(texts, lambda index: f"line {index + 2}", order, period)
+def read(*texts, order=None, weeks=False):
+    return read_dates(texts, lambda index: f"line {index + 2}", order, weeks)
 
 
 def iso(dates):
@@ -81,7 +81,7 @@ def test_firsts_of_the_month_across_a_new_year_are_months_with_a_note(form):
 
 
 def test_six_digits_are_weeks_only_when_asked():
-    assert iso(read("202507", "202514", period="week")) == ["2025-02-10", "2025-03-31"]
+    assert iso(read("202507", "202514", weeks=True)) == ["2025-02-10", "2025-03-31"]
     with pytest.raises(InputError, match="--period week"):
         read("202507", "202514")
 

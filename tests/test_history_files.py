@@ -72,6 +72,7 @@ def test_every_layout_gives_the_same_history(read, text, names):
         ("month,Year,A,Note|2025-01,2025,3,|2025-02,2025,4,strike", ['"Year", "Note"']),
         (",month,A|0,2025-01,3|1,2025-02,4", ["no header"]),
         ("sku,Description,Jan-25,Feb-25,Total|A,Pump,3,4,7|Total,,3,4,7", ["totals row", '"Total"']),
+        ("#,code,JAN25,FEB25|1,A,3,4", ['"#"']),
         ("sku,Jan-25,Feb-25,Q1 2025|A,3,4,7", ["quarters are skipped"]),
         ("sku,Jan-25,Feb-25,Mar-25,Apr-25|A,3,4,,", ['blank from "Mar-25"']),
         ("month,A|2025-01,3|2025-02,4|2025-03,", ['blank from "2025-03"']),
@@ -104,6 +105,7 @@ def test_named_columns_overrule_headers_and_flags_overrule_the_instance(read):
 
 def test_without_a_quantity_each_row_is_a_unit(read):
     assert_holds(read("date,item|2025-01,A|2025-01,A|2025-02,A"), "2025-01", {"A": [2, 1]})
+    assert_holds(read("order_id,date,item,price|9,2025-01,A,2.5"), "2025-01", {"A": [1]})
     history = read("date,item,antal|2025-01,A,5|2025-02,A,6")
     assert_holds(history, "2025-01", {"A": [1, 1]}, '"antal", name it with --column quantity=')
 
@@ -162,6 +164,9 @@ def test_a_plain_period_is_inferred(read, dates, period, first, count):
         (log("2025-01-06", "2025-01-20"), "month", "2025-01", [15], ["no whole month"]),
         ("date,item|2025-01-20,A|2025-02-07,A|2025-02-26,A", "month", "2025-01", [1, 2], []),
         ("date,item|2025-01-20,A|2025-02-07,A|2025-03-11,A", "month", "2025-01", [1, 1], ["unfinished"]),
+        ("date,item|2025-01-01,A|2025-04-01,A", "month", "2025-01", [1, 0, 0, 1], []),
+        ("date,item|2025-01-06,A|2025-01-20,A|2025-02-03,A", "week", "2025-W02", [1, 0, 1, 0, 1], []),
+        ("week,item|202501,A|202502,A|202502,A", None, "2025-W01", [1, 2], []),
         ("m,A|2025-01,1|2025-02,2|2025-03,3|2025-04,4", "quarter", "2025-Q1", [6], ["unfinished"]),
         (
             "w,A|" + "|".join(f"2025-W{week:02},1" for week in range(1, 10)),
@@ -182,6 +187,9 @@ def test_a_longer_period_adds_up_whole_periods_only(read, text, period, first, e
         ("date,item|2025-01-03,A|2025-01-20,A|2025-02-11,A", {}, "Give --period"),
         ("month,A|2025-01,1", {"period": "week"}, "--period month or longer"),
         ("month,A|2025-01,1", {"period": "monthly"}, 'Did you mean "month"'),
+        ("date,item|2024-01-01,A|2025-01-01,A", {}, "Give --period"),
+        ("year,month,item|2025,1,A", {}, "Put the year with it"),
+        ("date,qty|2025-01,3", {"item_names": ["A"]}, "--column item="),
         ("date,item,qty", {}, "no sales"),
         ("2025-01-01,A,3|2025-01-02,A,4", {}, "Add a row of headers"),
         ("item,qty|A,3", {}, "--column date="),

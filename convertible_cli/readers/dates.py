@@ -31,9 +31,9 @@ class Dates:
 
 
 def read_dates(
-    texts: Sequence[str], place: Callable[[int], str], order: str | None = None, period: str | None = None
+    texts: Sequence[str], place: Callable[[int], str], order: str | None = None, numbered_weeks: bool = False
 ) -> Dates:
-    """`texts` are the column's distinct values; `order` and `period` are what the user said, if anything."""
+    """`texts` are the column's distinct values; `numbered_weeks` reads 202507 as a week."""
 
     def problem(index: int, text: str) -> Problem:
         return Problem(f"{quoted(texts[index])} {text}" if texts[index] else text, "date", place=place(index))
@@ -41,7 +41,7 @@ def read_dates(
     found: list[dict[str, Reading]] = []
     problems = []
     for index, text in enumerate(texts):
-        found.append(readings(text, numbered_weeks=period == "week"))
+        found.append(readings(text, numbered_weeks=numbered_weeks))
         if not found[-1]:
             problems.append(problem(index, _why_not(text)))
         elif order is not None and order not in found[-1]:
@@ -93,6 +93,8 @@ def _why_not(text: str) -> str:
         return "has no year. Write it as Jan 2025 or 2025-01."
     if readings(text, numbered_weeks=True):
         return "is not a year and month. If it is a year and week, give --period week."
+    if len(text) <= 2 and text.isdigit():
+        return "is not a date. Put the year with it in one column, as in 2025-12 or 2025-W07."
     return "is not a date. Write it as 2025-12-31, 31.12.2025, 2025-12, 2025-W07 or 2025-Q4."
 
 

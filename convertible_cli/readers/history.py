@@ -13,7 +13,7 @@ from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, 
 from convertible_cli.forecast.history import History, check_period
 from convertible_cli.readers.date_forms import TIME_OF_DAY, readings
 from convertible_cli.readers.dates import Dates, read_dates
-from convertible_cli.readers.history_headers import header_score
+from convertible_cli.readers.history_headers import header_score, is_week
 from convertible_cli.readers.history_layouts import ANY_TOTAL, DASHES, NOT_OBSERVED, Layout, find_layout
 from convertible_cli.readers.history_periods import arrange
 from convertible_cli.readers.history_sums import UNOBSERVED, add_up
@@ -66,7 +66,8 @@ def read_history(
         )
 
     tables.use.used("date_order")
-    dates = read_dates(when.texts, place, tables.options.date_order, period)
+    in_weeks = period == "week" or (layout.date is not None and is_week(table.header[layout.date]))
+    dates = read_dates(when.texts, place, tables.options.date_order, in_weeks)
     if layout.date is None:
         _refuse_repeats(table, layout, dates.days[when.codes].tolist(), "period")
     values, warnings = _quantities(table, layout, what)

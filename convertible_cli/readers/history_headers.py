@@ -32,6 +32,7 @@ _HEADERS = {
     ),
 }
 _CALENDAR = re.compile(r"year|quarter|month|week|day|week ?day|day of week|(?:week|month) (?:no|number)")
+_NO_QUANTITY = re.compile(rf"(?:.+ )?(?:{_NUMBER}|price|cost|order|invoice|customer|store|revenue)")
 _REGULAR_GAPS = (1, 7, 28, 29, 30, 31, 89, 90, 91, 92)
 _ANY = {field: re.compile("|".join(patterns)) for field, patterns in _HEADERS.items()}
 _SCORED_CELLS = 40
@@ -55,6 +56,14 @@ def best_named(field: str, header: Sequence[str], columns: Sequence[int]) -> lis
 def is_calendar(header: str) -> bool:
     """Whether a column beside the dates only restates them."""
     return bool(_CALENDAR.fullmatch(_words(header)))
+
+
+def is_week(header: str) -> bool:
+    return bool(re.fullmatch(r"(?:year|calendar|iso)? ?week|woche|kw", _words(header)))
+
+
+def could_be_quantity(header: str) -> bool:
+    return not (is_calendar(header) or _NO_QUANTITY.fullmatch(_words(header)))
 
 
 def is_date(text: str) -> bool:

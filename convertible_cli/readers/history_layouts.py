@@ -6,7 +6,13 @@ from dataclasses import dataclass
 
 from convertible_cli.errors import InputError, Problem, quoted
 from convertible_cli.readers.date_forms import month_number
-from convertible_cli.readers.history_headers import best_named, is_calendar, is_date, period_columns
+from convertible_cli.readers.history_headers import (
+    best_named,
+    could_be_quantity,
+    is_calendar,
+    is_date,
+    period_columns,
+)
 from convertible_cli.readers.numerals import numeral
 from convertible_cli.readers.table import TOTAL, Table
 
@@ -86,13 +92,19 @@ class _Survey:
             counted = bool(quantity) or "quantity" in self.given
             if len(texts) == 1 and (len(rest) == 1 or (len(rest) == 2 and repeats)):
                 item = texts[0]
-            elif "quantity" in self.given or (len(others) > 1 and (repeats or (counted and len(rest) <= 2))):
+            elif (
+                "quantity" in self.given
+                or (counted and self.names)
+                or (len(others) > 1 and (repeats or (counted and len(rest) <= 2)))
+            ):
                 raise self._ask("item", "seems to have a row a sale, but no header names the item")
             else:
                 return self._column_an_item(date, others)
         if "quantity" in self.given or quantity:
             return Layout(date, item, [self._only("quantity", quantity)])
-        unread = [column for column in rest if column != item and self._is_numeric(column)]
+        unread = [
+            at for at in rest if at != item and could_be_quantity(self.header[at]) and self._is_numeric(at)
+        ]
         warning = (
             f"{self.table.label} has no quantity column, so each row is one unit. If the quantity is in "
             f"{self._titles(unread, ' or ')}, name it with --column quantity=HEADER."
@@ -132,7 +144,7 @@ class _Survey:
             before = [column for column in others if column < periods[0]]
             if not before:
                 raise self._ask("item", "has a column a period, but no column of item names before them")
-            item = next((column for column in before if self.header[column]), before[-1])
+            item = next((column for column in before if self.header[column].strip("#")), before[-1])
             if len(before) > 1 and self.table.text(item).drop_nulls().is_duplicated().any():
                 raise self._ask("item", "has a column a period, but no header names the item")
         numeric = [column for column in others if column != item and self._is_numeric(column)]

@@ -31,7 +31,10 @@ def arrange(dates: Dates, period: str | None, *, lists_every_period: bool) -> Ca
     """`lists_every_period` is true of a layout in which a period with no sales would still have its place."""
     grain = _spacing(np.unique(dates.days)) if dates.kind == "day" else dates.kind
     warnings = list(dates.warnings)
-    period = period or grain
+    # Dates that are never in neighbouring periods could as well stand for longer ones.
+    if period is None and grain is not None:
+        steps = np.diff(np.unique(period_numbers(grain, dates.days)))
+        period = grain if dates.kind != "day" or not steps.size or steps.min() == 1 else None
     if period is None:
         text = "the dates do not show how long a period is. Give --period day, week, month or quarter."
         raise InputError(Problem(text, "period", place=dates.place(0)))
@@ -91,11 +94,9 @@ def _spacing(days: Indices) -> str | None:
     # The first or last working day of each month wanders a little.
     near_edge = (day_of_month <= 4).all() or (day_of_month >= 26).all()
     if (months > 0).all() and (same_day or (near_edge and np.ptp(months) == 0 and len(days) > 2)):
-        if (months % 3).any():
-            return "month"
-        return "quarter" if months.min() == 3 else None
+        return "quarter" if len(days) > 2 and not (months % 3).any() else "month"
     gaps = np.diff(days)
-    if not (gaps % 7).any() and gaps.min() == 7:
+    if not (gaps % 7).any() and (len(days) > 2 or gaps[0] == 7):
         return "week"
     return "day" if np.median(gaps) == 1 else None
 
