@@ -1,7 +1,7 @@
 # A budget, service levels, caps and prices. The figures are invented.
 name: Pump rebuilds
 convertible: {units: 90, salvage: 30}
-budget: 42000
+budget: 37000
 items:
   - {name: P-100, purchase_cost: 420, conversion_cost: 180, salvage: 110, price: 610, shortage_cost: 700,
      mean: 60, sd: 14, stock: 8, service_level: 95%}

@@ -13,7 +13,7 @@ from convertible_cli.solvers.curves import Need, required_units, usable_units
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """One entry an item. A figure is NaN or infinite where it does not apply.
+    """One entry an item. A figure is NaN where it does not apply.
 
     saving_per_conversion: v_j - c_j - g_0, from the class that suits the item best.
     critical_ratio: the right side of equation (8), the chance of no shortage that the plan aims at.
@@ -53,7 +53,7 @@ def explain(solution: Solution) -> Explanation:
             worst[:, rows] = demand.worst_case(solution.level[rows])
     with np.errstate(invalid="ignore", divide="ignore"):
         return Explanation(
-            instance.purchase_cost - best_class,
+            _finite(instance.purchase_cost - best_class),
             np.clip((instance.shortage_cost - value) / need.spread, 0.0, 1.0),
             _beyond(converting, value),
             _beyond(buying, value),
@@ -63,7 +63,11 @@ def explain(solution: Solution) -> Explanation:
 
 
 def _beyond(price: Floats, value: Floats) -> Floats:
-    return np.where(price - value > 1e-9 * np.abs(value), price - value, 0.0)
+    return _finite(np.where(price - value > 1e-9 * np.abs(value), price - value, 0.0))
+
+
+def _finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def _reasons(solution: Solution, converting: Floats, buying: Floats, plain: Floats) -> list[str]:

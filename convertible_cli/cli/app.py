@@ -1,32 +1,44 @@
 """The commands, gathered into one program."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from convertible_cli import __version__
-from convertible_cli.cli.commands import (
-    backtest,
-    evai,
-    evaluate,
-    experiment,
-    fit,
-    init,
-    postpone,
-    report,
-    solve,
-    sweep,
-)
 from convertible_cli.cli.options import with_groups
 
-app = typer.Typer(
-    no_args_is_help=True,
-    # Plain help and errors read the same in a pipe, and never take a user's brackets for markup.
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="\b\nExample:\n  convert init\n  convert solve instance.yaml",
+COMMANDS = (
+    "init",
+    "solve",
+    "sweep",
+    "evai",
+    "experiment",
+    "evaluate",
+    "fit",
+    "backtest",
+    "postpone",
+    "report",
 )
+
+
+def build(first_word: str = "") -> typer.Typer:
+    """Setting a command up takes time, so when `first_word` names one, the others are left out."""
+    app = typer.Typer(
+        callback=_program,
+        no_args_is_help=True,
+        # Plain help and errors read the same in a pipe, and never take a user's brackets for markup.
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog="\b\nExample:\n  convert init\n  convert solve instance.yaml",
+    )
+    for name in [first_word] if first_word in COMMANDS else COMMANDS:
+        module = import_module(f"convertible_cli.cli.commands.{name}")
+        command = getattr(module, name)
+        summary = (command.__doc__ or "").partition("\n")[0]
+        app.command(short_help=summary, epilog=f"\b\nExample:\n  {module.EXAMPLE}")(with_groups(command))
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -35,7 +47,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _program(
     version: Annotated[
         bool,
@@ -43,9 +54,3 @@ def _program(
     ] = False,
 ) -> None:
     """Plan how many convertible units to convert, and how many items to buy, under uncertain demand."""
-
-
-for _module in (init, solve, sweep, evai, experiment, evaluate, fit, backtest, postpone, report):
-    _command = getattr(_module, _module.__name__.rpartition(".")[2])
-    _summary = _command.__doc__.partition("\n")[0]
-    app.command(short_help=_summary, epilog=f"\b\nExample:\n  {_module.EXAMPLE}")(with_groups(_command))

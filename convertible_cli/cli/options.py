@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from convertible_cli import limits
+from convertible_cli.errors import InputError
 
 # The same as demand.models.MODELS, which would load scipy for every key press that completes a word.
 MODEL_NAMES = (
@@ -34,7 +35,14 @@ def completing(*words: str) -> Callable[[str], list[str]]:
 
 
 def model_option(meaning: str) -> Any:
-    return Option("--model", metavar="NAME", help=meaning, autocompletion=completing(*MODEL_NAMES))
+    def named(model: str | None) -> str | None:
+        # A script's unset variable must not pass for "as in the file".
+        if model is not None and not model.strip():
+            raise InputError("--model is empty. Name a demand model, or leave the flag out.")
+        return model
+
+    choices = completing(*MODEL_NAMES)
+    return Option("--model", metavar="NAME", help=meaning, autocompletion=choices, callback=named)
 
 
 File = Annotated[

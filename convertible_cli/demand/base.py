@@ -47,6 +47,10 @@ class Demand(ABC):
         """Draw demand, a row a run, whose mean shortage at `level` is `expected_shortage`."""
         return self.tail_quantile(np.maximum(rng.random((runs, len(self.mean))), 1e-300))
 
+    def density_swing(self, level: Floats) -> Floats | None:
+        """A bound on the slope of the density's logarithm within 1 of `level`. Giving one only saves time."""
+        return None
+
     def is_count(self) -> Mask:
         """Which items have demand only in whole numbers."""
         return np.zeros(len(self.mean), dtype=bool)

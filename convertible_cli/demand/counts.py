@@ -38,7 +38,9 @@ class Counts(Demand):
         tail = tail + np.zeros_like(self.mean)
         third = (self.sd / self.mean / 3.0) ** 2
         cube_root = 1.0 - third - ndtri(np.clip(tail, 1e-300, 1 - 1e-16)) * np.sqrt(third)
-        trial = np.floor(np.clip(self.mean * np.maximum(cube_root, 0.0) ** 3 + 0.5, 0.0, _LARGEST_COUNT)).ravel()
+        trial = np.floor(
+            np.clip(self.mean * np.maximum(cube_root, 0.0) ** 3 + 0.5, 0.0, _LARGEST_COUNT)
+        ).ravel()
 
         wanted = tail.ravel()
         enough = np.full(wanted.size, np.inf)

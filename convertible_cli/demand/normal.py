@@ -22,3 +22,6 @@ class Normal(Demand):
         gap = self.mean - level
         z = gap / self.sd
         return self.sd * _PEAK * np.exp(-0.5 * z * z) + gap * ndtr(z)
+
+    def density_swing(self, level: Floats) -> Floats:
+        return (np.abs(level - self.mean) + 1.0) / self.sd**2

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _BLUE, _ORANGE, _GREEN, _RED, _GREY, _INK = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#B8BEC8", "#1D2939"
+_SKY = "#56B4E9"
 _MOST_BARS, _MOST_MARKERS = 20, 40
 
 
@@ -34,7 +35,7 @@ def plan_chart(solution: "Solution", figure: "Figure") -> None:
     stock, convert = instance.stock[rows], solution.convert[rows]
     bars = [
         axes.barh(places, np.maximum(stock, 0), 0.62, color=_GREY, label="Stock"),
-        axes.barh(places, convert, 0.62, stock, color=_BLUE, label="Convert"),
+        axes.barh(places, convert, 0.62, stock, color=_SKY, label="Convert"),
         axes.barh(places, solution.purchase[rows], 0.62, stock + convert, color=_ORANGE, label="Buy"),
     ]
     if (stock < 0).any():

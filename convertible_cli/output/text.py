@@ -34,6 +34,11 @@ def money(value: float | None) -> str:
     return number(value, Kind.MONEY)
 
 
+def at_most(gap: float) -> str:
+    """A bound on money, which must not be rounded down."""
+    return money(math.ceil(gap * 100) / 100)
+
+
 def quantity(value: float) -> str:
     return number(value, Kind.QUANTITY)
 

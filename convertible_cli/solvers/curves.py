@@ -53,9 +53,17 @@ class Need:
         # Cost is convex, so only the unit that straddles the level is in doubt.
         sure = np.floor(units)
         doubtful = sure != units
-        if not doubtful.any():
-            return units
-        return sure + (doubtful & (self.worth(np.where(doubtful, sure, 0.0)) > price))
+        if (swing := self.demand.density_swing(level)) is not None:
+            # Under a flat density the nearer whole number wins; a slope s moves that point by under s / 8.
+            nearest = np.rint(units)
+            with np.errstate(invalid="ignore"):
+                doubtful &= 0.5 - np.abs(units - nearest) <= 0.125 * swing + _WHOLE
+            units = nearest
+        cells = np.nonzero(doubtful)
+        if cells[-1].size:
+            pays = self.take(cells[-1]).worth(sure[cells]) > np.broadcast_to(price, units.shape)[cells]
+            units[cells] = sure[cells] + pays
+        return units
 
     def worth(self, held: Floats) -> Floats:
         """What the next unit brings when `held` units have been added to stock."""

@@ -5,6 +5,7 @@ import numpy as np
 from convertible_cli.analysis.evaluate import Evaluation
 from convertible_cli.analysis.risk import Simulation
 from convertible_cli.demand.models import WORST_CASES
+from convertible_cli.errors import quoted
 from convertible_cli.model.instance import Instance
 from convertible_cli.output.text import money
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
@@ -59,7 +60,7 @@ def _verdict(result: Evaluation, excess: np.ndarray) -> list[str]:
     if result.optimum is None or excess.sum() <= 1e-12 * abs(result.cost) + 1e-9:
         return ["This plan is optimal."] if result.optimum and result.optimum.proved_optimal else []
     row = int(excess.argmax())
-    remarks = [f"Item {result.instance.names[row]} adds the most: {money(excess[row])}."]
+    remarks = [f"Item {quoted(result.instance.names[row])} adds the most: {money(excess[row])}."]
     if excess.min() < -0.005:
         remarks.append("A negative excess is an item that gains from units or money that others needed more.")
     return remarks

@@ -7,10 +7,10 @@ from convertible_cli.arrays import Floats
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import outlay
 from convertible_cli.model.solution import Solution
-from convertible_cli.output.text import money, quantity
+from convertible_cli.output.text import quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
-from convertible_cli.output.views.solution import MOST_SPENT, class_tables
+from convertible_cli.output.views.solution import MOST_SPENT, class_tables, converting
 
 _MEASURES = {
     "cost": "Expected\ncost",
@@ -110,15 +110,13 @@ def conversions_view(
         Figure("purchase_spend", "Already spent on buying", paid, part=True),
         Figure("cost_from_now", "From now on", rest.cost, part=True),
     ]
-    held = quantity(float(instance.convertible_units[0]))
-    decision = f"Convert {quantity(round(float(rest.convert.sum()), 6))} of the {held} units, for {money(rest.spend)}."
     return View(
         common.titled(f"Conversions, with {100 * seen:g}% of demand seen", instance, rest.whole_units),
         [Table("items", "Plan", columns, "", rest.convert, "with the most conversions"), *class_tables(rest)],
         figures,
         rest.warnings,
         ["These conversions are optimal for what was bought and seen."],
-        answer=decision,
+        answer=f"{converting(rest)}.",
     )
 
 

@@ -6,7 +6,7 @@ from convertible_cli.analysis.explain import Explanation
 from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.model.plan import Outcome
 from convertible_cli.model.solution import Solution
-from convertible_cli.output.text import counted, money, quantity
+from convertible_cli.output.text import at_most, counted, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
 from convertible_cli.output.views import common
 
@@ -134,9 +134,16 @@ def limit_figures(solution: Solution) -> list[Figure]:
 
 
 def decision(solution: Solution) -> str:
-    held = counted(float(solution.instance.convertible_units.sum()), "unit")
-    converted, bought = round(float(solution.convert.sum()), 6), float(solution.purchase.sum())
-    return f"Convert {quantity(converted)} of the {held} and buy {quantity(bought)}."
+    return f"{converting(solution)} and buy {quantity(float(solution.purchase.sum()))}."
+
+
+def converting(solution: Solution) -> str:
+    held, converted = float(solution.instance.convertible_units.sum()), float(solution.convert.sum())
+    if not converted:
+        return "Convert nothing"
+    if held > 1 and converted >= held * (1 - 1e-12):
+        return f"Convert all {quantity(held)} units"
+    return f"Convert {quantity(converted)} of the {counted(held, 'unit')}"
 
 
 def standing(solution: Solution) -> list[str]:
@@ -160,7 +167,7 @@ def proof(solution: Solution) -> str:
         return "This plan is optimal."
     gap = solution.cost - solution.lower_bound
     share = f" ({gap / abs(solution.cost):.4%})" if solution.cost else ""
-    return f"This plan is within the budget, and costs at most {money(max(gap, 0.01))}{share} more than the best."
+    return f"This plan costs at most {at_most(gap)}{share} more than the best within the budget."
 
 
 def _explaining(solution: Solution, why: Explanation) -> dict[str, list[Column]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from convertible_cli.analysis.offers import Offer
 from convertible_cli.analysis.sweep import BudgetSweep, Sweep
-from convertible_cli.output.text import counted, money, quantity
+from convertible_cli.output.text import at_most, counted, money, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 
@@ -139,7 +139,5 @@ def _unproved(result: Sweep | BudgetSweep) -> list[str]:
     gaps = result.cost - result.lower_bound
     if not (gaps > 0).any():
         return []
-    return [
-        f"Each plan costs at most {money(max(gaps[gaps > 0].max(), 0.01))} more than the best within "
-        "the budget."
-    ]
+    gap = at_most(gaps[gaps > 0].max())
+    return [f"Each plan costs at most {gap} more than the best within the budget."]
