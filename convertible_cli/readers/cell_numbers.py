@@ -16,7 +16,8 @@ from convertible_cli.errors import SHOWN_PROBLEMS, Problem
 from convertible_cli.readers import numerals
 from convertible_cli.readers.numerals import Seen
 
-_SURE_POINT = r"^[-+]?(?:0[0-9]*|[0-9]{4,})?\.|\.(?:[0-9]{0,2}|[0-9]{4,})(?:[eE]|$)"
+_SIMPLE_COMMA = r"^-?[0-9]{1,20},[0-9]{1,20}$"
+_COULD_BE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}(?:[eE]|$)"
 _DASH_FOR_ZERO = rf"^(?:(?:{numerals.CURRENCY})\s*[-–]|[-–]\s*(?:{numerals.CURRENCY}))$"
 
 
@@ -53,58 +54,45 @@ def read_numbers(
     decide: Callable[[list[Seen]], str],
     point_is_safe: bool,
 ) -> Numbers:
-    """`stored` marks, column by column, the cells that the file holds as numbers and not as text."""
+    """`stored` marks, column by column, the cells that the file holds as numbers and not as text.
+
+    `decide` gives the decimal mark from the cells that tell most about it.
+    """
     height = cells.height
-    floats = cells.select(pl.all().cast(pl.Float64, strict=False))
     values = np.empty((cells.width, height))
-    for column, series in enumerate(floats):
+    for column, series in enumerate(cells.select(pl.all().cast(pl.Float64, strict=False))):
         values[column] = series.to_numpy()
     flat, plain = values.reshape(-1), np.isfinite(values).reshape(-1)
-    all_plain = np.count_nonzero(plain) + sum(series.null_count() for series in cells) == flat.size
-    if all_plain and point_is_safe:
+    if point_is_safe and np.count_nonzero(plain) + sum(series.null_count() for series in cells) == flat.size:
         return Numbers(values, [], decide([]), [])
 
     texts = pl.concat(cells.get_columns(), rechunk=False)
-    odd = np.flatnonzero(~plain & texts.is_not_null().to_numpy())
+    odd = ~plain & texts.is_not_null().to_numpy()
     flat[odd] = np.nan
-    written = texts.gather(odd).str.strip_chars()
-    shapes, kinds, firsts = _shapes(written)
+    # Digits round one point or one comma are the bulk of any file, and need no grammar.
+    simple = {".": plain & _has(texts, r"\.") & (True if stored is None else ~stored.reshape(-1))}
+    simple[","] = _has(texts, _SIMPLE_COMMA) if odd.any() else odd
+    flat[simple[","]] = _floats(texts.filter(simple[","]).str.replace(",", ".", literal=True))
+    rest = _Written(texts, np.flatnonzero(odd & ~simple[","]))
 
-    def see(index: int) -> list[Seen]:
-        text = texts[index].strip()
-        found = numerals.numeral(text)
-        return [Seen(found, text, place(index % height, index // height))] if found else []
-
-    found = [numerals.numeral(shape) for shape in shapes]
-    telling = [int(odd[first]) for first, one in zip(firsts, found, strict=True) if one]
-    dotted = plain if stored is None else plain & ~stored.reshape(-1)
-    if telling or not point_is_safe:
-        dotted = dotted & _has(texts, r"\.")
-        if dotted.any():
-            sure = dotted & _has(texts, _SURE_POINT)
-            telling.append(int((sure if sure.any() else dotted).argmax()))
-    seen = [one for index in sorted(telling) for one in see(index)]
+    telling = rest.examples()
+    for marked in simple.values():
+        if marked.any():
+            doubtful = _has(texts.filter(marked), _COULD_BE_THOUSANDS)
+            telling.append(int(np.flatnonzero(marked)[doubtful.argmin()]))
+    seen = [
+        Seen(found, place(index % height, index // height))
+        for index in sorted(telling)
+        if (found := numerals.numeral(texts[index].strip()))
+    ]
     mark = decide(seen)
-    if mark == "," and (regrouped := np.flatnonzero(dotted & _has(texts, r"\."))).size:
-        flat[regrouped] = (
-            texts.gather(regrouped).str.replace(".", "", literal=True).cast(pl.Float64).to_numpy()
-        )
+    other = "," if mark == "." else "."
+    flat[simple[other]] = _floats(texts.filter(simple[other]).str.replace(other, "", literal=True))
 
-    def each(part: str, default: object) -> Indices:
-        return np.array([getattr(one, part, default) for one in found], dtype=int)[kinds]
-
-    start, percent = each("start", 0), each("percent", 0).astype(bool)
-    digits = written.str.slice(pl.Series(start), pl.Series(each("stop", 0) - start))
-    digits = digits.str.replace_all(numerals.grouping(mark), "").str.replace(",", ".", literal=True)
-    sizes = digits.cast(pl.Float64, strict=False).to_numpy()
-    sizes = np.where(each("negative", 0), -sizes, sizes) / np.where(percent, 100, 1)
-    columns = odd // max(height, 1)
-    bad = ~np.isfinite(sizes) | (percent & ~np.array([rule.percent for rule in rules])[columns])
-    flat[odd] = np.where(bad, np.nan, sizes)
-
-    left, words = odd[bad], written.filter(bad)
+    sizes = rest.values(mark, np.array([rule.percent for rule in rules])[rest.cells // height])
+    flat[rest.cells], bad = sizes, np.isnan(sizes)
     problems = []
-    for index in _read_words(flat, left, words, rules, height):
+    for index in _read_words(flat, rest.cells[bad], rest.texts.filter(bad), rules, height):
         column, row = divmod(index, height)
         text = numerals.not_a_number(texts[index].strip(), rules[column].words)
         problems.append(Problem(text, rules[column].field, row, place=place(row, column)))
@@ -112,20 +100,49 @@ def read_numbers(
     return Numbers(values, sorted(problems, key=lambda problem: problem.row or 0), mark, currencies)
 
 
+class _Written:
+    """The `cells` that need the grammar, grouped by shape."""
+
+    def __init__(self, texts: pl.Series, cells: Indices) -> None:
+        self.cells, self.texts = cells, texts.gather(cells).str.strip_chars()
+        shapes = self.texts.str.replace_many(list("023456789"), ["1"] * 9)
+        # A leading zero is kept, because 0,250 cannot be two hundred and fifty.
+        from_zero = self.texts.str.contains(r"^[^1-9]*0")
+        shapes = shapes.str.replace("1", "0", literal=True).zip_with(from_zero, shapes)
+        # Prose has as many shapes as cells, and none is a number.
+        shapes = shapes.zip_with(shapes.str.contains(r"^[^01]{0,12}[01][^A-Za-z]*.{0,12}$"), pl.Series([""]))
+        self._firsts = shapes.arg_unique()
+        distinct = shapes.gather(self._firsts)
+        self._kinds = shapes.cast(pl.Enum(distinct)).to_physical().to_numpy()
+        self._numerals = [numerals.numeral(shape) for shape in distinct]
+
+    def examples(self) -> list[int]:
+        """The first cell of each shape that is a number."""
+        return [
+            int(self.cells[first]) for first, one in zip(self._firsts, self._numerals, strict=True) if one
+        ]
+
+    def values(self, mark: str, percent_allowed: Mask) -> Floats:
+        """NaN where a cell is no number."""
+
+        def each(part: str) -> Indices:
+            return np.array([getattr(one, part, 0) for one in self._numerals], dtype=np.int8)[self._kinds]
+
+        start, percent = each("start"), each("percent") > 0
+        digits = self.texts.str.slice(pl.Series(start), pl.Series(each("stop") - start))
+        sizes = _floats(
+            digits.str.replace_all(numerals.grouping(mark), "").str.replace(",", ".", literal=True)
+        )
+        sizes = np.where(each("negative"), -sizes, sizes) / np.where(percent, 100, 1)
+        return np.where(np.isfinite(sizes) & (percent_allowed | ~percent), sizes, np.nan)
+
+
+def _floats(texts: pl.Series) -> Floats:
+    return texts.cast(pl.Float64, strict=False).to_numpy()
+
+
 def _has(texts: pl.Series, pattern: str) -> Mask:
     return texts.str.contains(pattern).fill_null(False).to_numpy()
-
-
-def _shapes(written: pl.Series) -> tuple[list[str], Indices, list[int]]:
-    """The distinct shapes, each cell's shape, and the first cell of each shape."""
-    shapes = written.str.replace_many(list("023456789"), ["1"] * 9)
-    # A leading zero is kept, because 0,250 cannot be two hundred and fifty.
-    shapes = shapes.str.replace("1", "0", literal=True).zip_with(written.str.contains(r"^[^1-9]*0"), shapes)
-    shapes = shapes.zip_with(shapes.str.contains(r"^[^01]{0,12}[01][^A-Za-z]*.{0,12}$"), pl.Series([""]))
-    firsts = shapes.arg_unique()
-    distinct = shapes.gather(firsts)
-    kinds = shapes.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    return distinct.to_list(), kinds, firsts.to_list()
 
 
 def _read_words(

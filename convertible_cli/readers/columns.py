@@ -7,66 +7,80 @@ from difflib import get_close_matches
 from convertible_cli.demand.models import MODELS, find_model
 from convertible_cli.errors import quoted
 from convertible_cli.readers.entries import Entries
-from convertible_cli.readers.fields import Field, Match, Schema, bare, currency_in
+from convertible_cli.readers.fields import OBSERVED
 from convertible_cli.readers.header_row import same_header
 from convertible_cli.readers.numerals import numeral
+from convertible_cli.readers.schema import Field, Match, Schema, bare, currency_in
 from convertible_cli.readers.table import Table
 
-_SAMPLE_ROWS = 200
+_SAMPLE = 200
 
 
 def assign_columns(table: Table, entries: Entries, class_names: Sequence[str]) -> dict[str, int]:
     """Each field's column. Faults, and the note on unused columns, go to `entries`."""
     schema = entries.schema
-    chosen = {}
-    for key in table.use.options.columns:
-        head, colon, own_class = key.partition(":")
-        match = schema.match(head)
-        is_ours = match and match.rank < 2 and (match.field.by_class or not colon)
-        # --column item=... is meant for a history, unless this table has that header too.
-        if key == "item" and "name" in table.use.options.columns and "name" in schema.fields:
-            continue
-        if match and is_ours and (column := table.mapped(key)) is not None:
-            chosen[match.field.name + colon + own_class] = column
-
+    chosen = _flagged(table, schema)
     claims: dict[str, list[tuple[int, int, int]]] = {}
     for column, header in enumerate(table.header):
         name, match = _claim(header, schema, class_names)
         if match is None or name in chosen or column in chosen.values():
             continue
         if match.field.kind == "model":
-            plainly = bare(header).startswith("demand")
-            if not plainly and not _holds_models(table, column):
-                continue
-            match = Match(match.field, int(not plainly), 0)
-        claims.setdefault(name, []).append((match.rank, match.order, column))
-    twins = set()
+            match = Match(match.field, 0 if bare(header).startswith("demand") else 2, 0)
+        if match.rank < 2 or _suits(table, column, match.field):
+            claims.setdefault(name, []).append((match.rank, match.order, column))
+
+    copies = set()
     for name, rivals in claims.items():
         (rank, order, column), *others = sorted(rivals)
         chosen[name] = column
         for other_rank, other_order, other in others:
             if table.text(other).equals(table.text(column)):
-                twins.add(other)
-            elif other_order == order or (max(other_rank, 1) == max(rank, 1) and name != "name" and rank):
+                copies.add(other)
+            elif other_rank == rank and (name != "name" or other_order == order):
                 text = (
                     f"could be column {table.title(column)} or {table.title(other)}. "
                     f"Rename one, or choose with --column {name}=HEADER."
                 )
                 entries.fault(None, name, text, table.place(None, other))
+    _report_unused(table, entries, chosen, copies | set(chosen.values()))
+    return chosen
 
-    taken = twins | set(chosen.values())
+
+def _flagged(table: Table, schema: Schema) -> dict[str, int]:
+    """The columns that --column gives for this schema's fields."""
+    chosen, flags = {}, table.use.options.columns
+    for key in flags:
+        head, colon, own_class = key.partition(":")
+        match = schema.match(head)
+        # item and quantity are a history's fields. They count here only where nothing else can be meant.
+        if (
+            match is None
+            or (match.rank == 2 and schema is not OBSERVED)
+            or (colon and not match.field.by_class)
+        ):
+            continue
+        name = match.field.name + colon + own_class
+        if (key == name or name not in flags) and (column := table.mapped(key)) is not None:
+            chosen[name] = column
+    return chosen
+
+
+def _report_unused(table: Table, entries: Entries, chosen: dict[str, int], taken: set[int]) -> None:
     unused = [
-        at for at, header in enumerate(table.header) if at not in taken and not schema.is_skipped(header)
+        column
+        for column, header in enumerate(table.header)
+        if column not in taken and not entries.schema.is_skipped(header)
+        if table.cells.to_series(column).null_count() < len(table)
     ]
-    for column in unused[:_SAMPLE_ROWS]:
+    for column in unused[:_SAMPLE]:
         _check_slip(table, column, entries, chosen)
-    if unused := [column for column in unused if table.cells.to_series(column).null_count() < len(table)]:
-        listed = ", ".join(table.title(column) for column in unused[:12]) + ", ..." * (len(unused) > 12)
+    if unused:
+        listed = ", ".join(map(table.title, unused[:12])) + ", ..." * (len(unused) > 12)
         entries.warnings.append(
             f"{table.label}: did not use the column{'s' * (len(unused) > 1)} {listed}. "
             "Map one with --column FIELD=HEADER, or confirm with --ignore-column HEADER."
         )
-    return chosen
 
 
 def _claim(header: str, schema: Schema, class_names: Sequence[str]) -> tuple[str, Match | None]:
@@ -102,23 +116,25 @@ def _class_in(text: str, class_names: Sequence[str]) -> str | None:
     return None
 
 
-def _holds_models(table: Table, column: int) -> bool:
-    """Whether a column holds demand models, misspelt or not, and not the likes of "Pixel 7"."""
-    texts = table.text(column).drop_nulls().head(_SAMPLE_ROWS).to_list()
-    near = {
-        text: bool(find_model(text) or get_close_matches(text.lower(), MODELS, 1, 0.8)) for text in set(texts)
-    }
-    return bool(texts) and 2 * sum(near[text] for text in texts) >= len(texts)
+def _suits(table: Table, column: int, field: Field) -> bool:
+    """Whether a column holds numbers for a number, or demand models and not the likes of "Pixel 7"."""
+    texts = table.cells.to_series(column).drop_nulls().head(_SAMPLE).str.strip_chars().to_list()
+    if field.kind == "model":
+        near = [find_model(text) or get_close_matches(text.lower(), MODELS, 1, 0.8) for text in texts if text]
+        return bool(near) and 2 * sum(map(bool, near)) >= len(near)
+    return not field.is_number or any(numeral(text) or text.lower() in field.special for text in texts)
 
 
 def _check_slip(table: Table, column: int, entries: Entries, chosen: dict[str, int]) -> None:
-    header = table.header[column]
-    near = entries.schema.nearest(header.partition(":")[0]) or _led_by(table, column, entries.schema)
-    if near is None or (near.name in chosen and ":" not in header) or (":" in header and not near.by_class):
+    header, schema = table.header[column], entries.schema
+    head, colon, own_class = header.partition(":")
+    near = schema.nearest(head) or _led_by(header, schema)
+    if near is None or schema.match(header) or not _suits(table, column, near):
         return
-    if entries.schema.match(header) or (near.kind == "model" and not _holds_models(table, column)):
+    name = near.name + colon + own_class if near.by_class else near.name
+    # "Value" is no slip for values in a table that has its demand already.
+    if name in chosen or (name == "values" and "mean" in chosen):
         return
-    name = near.name + "".join(header.partition(":")[1:])
     text = (
         f"is missing, but there is a column {quoted(header)}. Did you mean {quoted(name)}? Mend the header, "
         f"or give --column {quoted(f'{name}={header}')} or --ignore-column {quoted(header)}."
@@ -126,12 +142,10 @@ def _check_slip(table: Table, column: int, entries: Entries, chosen: dict[str, i
     entries.fault(None, name, text, table.place(None, column))
 
 
-def _led_by(table: Table, column: int, schema: Schema) -> Field | None:
-    """A column of numbers under a header like "Stock at depot", where the default would be a silent 0."""
-    header = table.header[column]
-    first = table.text(column).drop_nulls().head(1).to_list()
-    if not first or numeral(first[0]) is None or (currency_in(header) and "salvage" not in bare(header)):
-        return None
-    return next(
-        (schema.fields.get(name) for name in ("salvage", "stock") if bare(header).startswith(name)), None
+def _led_by(header: str, schema: Schema) -> Field | None:
+    """The field of a header like "Stock at depot", where the default would be a silent 0."""
+    if bare(header).startswith("salvage"):
+        return schema.fields.get("salvage")
+    return (
+        schema.fields.get("stock") if bare(header).startswith("stock") and not currency_in(header) else None
     )

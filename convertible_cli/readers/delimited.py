@@ -58,7 +58,7 @@ def read_delimited(source: Source, score: HeaderScore, use: OptionUse) -> Table:
 
 
 def _dialect(source: Source, score: HeaderScore) -> tuple[str, HeaderRow, int, int]:
-    """The delimiter under which the file makes most sense, its header, and the header's first and last line."""
+    """The delimiter that makes most sense, the header, and the header's first and last line."""
     stated = _SEP_LINE.match(source.data)
     found: list[tuple[str, HeaderRow, int, int]] = []
     failures = []
@@ -166,7 +166,8 @@ class _Reader:
                 return None
             schema = dict.fromkeys(map(str, range(width)), pl.String)
             frame = pl.read_csv(data, separator=delimiter, schema=schema, **shared)
-            if frame.height != count:
+            longest = max(size or 0 for size in frame.select(pl.all().str.len_bytes().max()).row(0))
+            if frame.height != count or longest > limits.CELL_CHARACTERS:
                 return None
             lines, ragged = np.arange(count) + self.lines_before + 1, {}
             # polars fills out a short row with nulls, so count the cells of rows that end in one.
@@ -186,4 +187,5 @@ def _ragged(count: int, named: int, delimiter: str) -> str:
     start = f"has {count} cell{'s' * (count != 1)}, but the header has {named}."
     if count < named:
         return f"{start} Give each column a cell, even an empty one."
-    return f"{start} Put quotes round any name or number that holds {'a tab' if delimiter == chr(9) else repr(delimiter)}."
+    mark = "a tab" if delimiter == "\t" else f'"{delimiter}"'
+    return f"{start} Put quotes round any name or number that holds {mark}."

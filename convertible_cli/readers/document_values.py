@@ -13,8 +13,9 @@ from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, 
 from convertible_cli.readers import numerals
 from convertible_cli.readers.document import Node, parse
 from convertible_cli.readers.entries import Entries
-from convertible_cli.readers.fields import CLASSES, ITEMS, Field, Schema
+from convertible_cli.readers.fields import CLASSES, ITEMS
 from convertible_cli.readers.options import OptionUse
+from convertible_cli.readers.schema import Field, Schema
 from convertible_cli.readers.source import Source
 
 _FLOAT = re.compile(r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -107,7 +108,7 @@ class Document:
         elif written := numerals.numeral(text := node.value.strip()):
             if node.bare and "." in text and _FLOAT.fullmatch(text):
                 written = replace(written, marks=".")
-            yield numerals.Seen(written, text, self.place(node))
+            yield numerals.Seen(written, self.place(node))
 
     def entries(self, node: Node, schema: Schema, key: str) -> Entries:
         """A list of mappings, a mapping from names to mappings, or one mapping alone."""

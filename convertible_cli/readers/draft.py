@@ -18,7 +18,7 @@ from convertible_cli.readers.numerals import numeral
 from convertible_cli.readers.source import Source
 from convertible_cli.readers.tables import Tables
 
-_SINGLE_NUMBERS = ("convertible_units", "convertible_salvage", "budget")
+_CLASS_KEYS = {"convertible_units": "units", "convertible_salvage": "salvage"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def read_draft(source: Source, tables: Tables, flags: dict[str, Setting]) -> Dra
         draft = _from_document(Document(source, tables.use), tables, "history" in flags)
     else:
         draft = Draft(source.label, lists.file_entries(source, tables, fields.ITEMS, "items"))
-    for name in _SINGLE_NUMBERS:
+    for name in _CLASS_KEYS:
         if name in draft.items.numbers and name not in flags:
             _take_column(draft, name)
     draft.settings |= flags
@@ -93,7 +93,7 @@ def _from_document(document: Document, tables: Tables, other_history: bool) -> D
     if "history" in keys:
         history = _history(document, keys, tables, other_history)
     settings = _settings(document, keys)
-    for name, own in (("convertible_units", "units"), ("convertible_salvage", "salvage")):
+    for name, own in _CLASS_KEYS.items():
         if classes is not None and name in settings and (classes.count > 1 or own in classes.numbers):
             document.fault(keys[name], name, "is also given under convertible. Keep one.")
             del settings[name]
@@ -141,7 +141,7 @@ def _settings(document: Document, keys: dict[str, Node]) -> dict[str, Setting]:
     settings = {}
     for name, node in keys.items():
         value: str | float | None = None
-        if name in (*_SINGLE_NUMBERS, "service_level", "horizon"):
+        if name in (*_CLASS_KEYS, "budget", "service_level", "horizon"):
             value = document.number(node, fields.SETTINGS.fields[name])
             value = None if math.isnan(value) else value
         elif name in ("name", "model", "period"):
@@ -165,11 +165,8 @@ def _take_column(draft: Draft, name: str) -> None:
         return
     first = int(filled.argmax())
     value, place = float(values[first]), items.place(first, name)
-    own = {"convertible_units": "units", "convertible_salvage": "salvage"}.get(name, "")
-    classes = draft.classes
-    if name in draft.settings or (
-        classes is not None and own and (own in classes.numbers or classes.count > 1)
-    ):
+    own, classes = _CLASS_KEYS[name], draft.classes
+    if name in draft.settings or (classes is not None and (own in classes.numbers or classes.count > 1)):
         stated = draft.value(name) if name in draft.settings or classes is None else classes.column(own)
         if np.any(stated != value):
             draft.warnings.append(f"{place}: {name} is not used, because {draft.label} gives its own.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Mask
 from convertible_cli.errors import SHOWN_PROBLEMS, Problem, quoted
-from convertible_cli.readers.fields import Schema
+from convertible_cli.readers.schema import Schema
 
 
 @dataclass(eq=False)

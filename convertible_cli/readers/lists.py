@@ -8,7 +8,8 @@ from convertible_cli.errors import InputError, quoted
 from convertible_cli.readers.document import Node
 from convertible_cli.readers.document_values import Document
 from convertible_cli.readers.entries import Entries
-from convertible_cli.readers.fields import FILE, Schema
+from convertible_cli.readers.fields import FILE
+from convertible_cli.readers.schema import Schema
 from convertible_cli.readers.source import Source
 from convertible_cli.readers.tables import Tables
 

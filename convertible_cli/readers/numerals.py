@@ -18,7 +18,9 @@ SPACERS = " \u00a0\u202f\u2009'’"
 _CODES = (
     "USD EUR GBP JPY CNY RMB CHF CAD AUD NZD SEK NOK DKK PLN CZK HUF RON INR BRL MXN ZAR KRW RUB TRY SGD HKD"
 )
-CURRENCY = rf"(?:US|CA|AU|NZ|HK|[RCAS])?\$|[€£¥￥₹₽₩₺₪₫₴฿₱₦円元]|zł|Kč|Ft|kr\.?|Fr\.|Rs\.?|{'|'.join(_CODES.split())}"
+CURRENCY = "|".join(
+    (r"(?:US|CA|AU|NZ|HK|[RCAS])?\$|[€£¥￥₹₽₩₺₪₫₴฿₱₦円元]|zł|Kč|Ft|kr\.?|Fr\.|Rs\.?", *_CODES.split())
+)
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹", "PLN": "zł"}
 _SIGNS |= dict.fromkeys(("CAD", "AUD", "NZD", "MXN", "SGD", "HKD"), "$")
 _SIGNS |= {"SEK": "kr", "NOK": "kr", "DKK": "kr", "kr.": "kr", "CZK": "Kč", "BRL": "R$", "Fr.": "CHF"}
@@ -85,11 +87,14 @@ def numeral(text: str) -> Numeral | None:
 
 @dataclass(frozen=True)
 class Seen:
-    """A numeral, with the text and place to quote when it decides something."""
+    """A numeral, and the place to quote when it decides something."""
 
     numeral: Numeral
-    text: str
     place: str
+
+    @property
+    def text(self) -> str:
+        return self.numeral.text
 
 
 def decimal_mark(seen: Iterable[Seen], stated: str | None, point_is_usual: bool) -> str:
@@ -117,7 +122,7 @@ def decimal_mark(seen: Iterable[Seen], stated: str | None, point_is_usual: bool)
         return mark
     for one in open_cases if stated is None else ():
         if "," in one.text or not point_is_usual:
-            written = numeral(one.text) or one.numeral
+            written = one.numeral
             text = (
                 f"{quoted(one.text)} could be {written.value('.'):g} or {written.value(','):g}, and nothing "
                 'else in the file says which. Name the decimal mark with --decimal "." or --decimal ",".'

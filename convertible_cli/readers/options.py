@@ -59,7 +59,7 @@ class OptionUse:
         self._hints: dict[tuple[str, str], str] = {}
 
     def used(self, option: str, key: str = "") -> None:
-        """`option` is a field of ReadOptions, or "column" with its field, or "ignore_column" with its header."""
+        """`option` is a flag's name. `key` is the field of "column", or the header of "ignore_column"."""
         self._used.add((option, key))
 
     def missed(self, option: str, key: str, hint: str) -> None:
@@ -75,7 +75,8 @@ class OptionUse:
         given |= {("ignore_column", header): header for header in options.ignore_columns}
         return [
             Problem(
-                f"{quoted(value)} could not be used. {self._hints.get(key, _NO_USE[key[0]])} Mend or drop the flag.",
+                f"{quoted(value)} could not be used. {self._hints.get(key, _NO_USE[key[0]])} "
+                "Mend or drop the flag.",
                 "--" + key[0].replace("_", "-"),
             )
             for key, value in given.items()

@@ -17,6 +17,7 @@ from convertible_cli.readers.entries import Entries
 from convertible_cli.readers.lists import file_entries
 from convertible_cli.readers.options import ReadOptions
 from convertible_cli.readers.plan_entries import observed_from, plan_from
+from convertible_cli.readers.schema import Schema
 from convertible_cli.readers.tables import Tables
 
 
@@ -86,7 +87,7 @@ class Reading:
         if problems := self._tables.use.unused():
             raise InputError(problems)
 
-    def _entries(self, source: str | Path, schema: fields.Schema, instance: Instance) -> tuple[Entries, str]:
+    def _entries(self, source: str | Path, schema: Schema, instance: Instance) -> tuple[Entries, str]:
         file = self._tables.source(source)
         return file_entries(
             file, self._tables, schema, "items", instance.class_names, instance.names

@@ -40,7 +40,7 @@ def open_archive(source: Source) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(source.data))
     if sum(member.file_size for member in archive.infolist()) > limits.SHEET_BYTES:
         raise source.error(
-            f"unpacks to more than the limit of {limits.SHEET_BYTES // limits.MIB:,} MiB. Save the sheet as CSV."
+            f"unpacks past the limit of {limits.SHEET_BYTES // limits.MIB:,} MiB. Save the sheet as CSV."
         )
     return archive
 

@@ -36,7 +36,8 @@ _OTHER_FILES = {
     b"\xff\xd8\xff": "a picture",
 }
 _DOCUMENT_START = re.compile(
-    rb"""\s*(?:\{|\[\s*[{\]]|-\s+(?:\{|\w+:\s)|%YAML)|(?:.*\n){0,2000}?["']?(?:items|convertible)["']? *:(?:\s|$)"""
+    rb"""\s*(?:\{|\[\s*[{\]]|-\s+(?:\{|\w+:\s)|%YAML)"""
+    rb"""|(?:.*\n){0,2000}?["']?(?:items|convertible)["']? *:(?:\s|$)"""
 )
 _MARKUP_START = re.compile(rb"\s*<(?:!doctype|html|table|\?xml|head|meta|body|style|div)", re.IGNORECASE)
 
@@ -82,7 +83,8 @@ def read_source(path: Path | None, use: OptionUse) -> Source:
     if data.endswith((b"\x1a", b"\0")):
         data = data.rstrip(b"\x1a\0")
     if b"\0" in data:
-        raise raw.error("is not text, a workbook or Parquet, or it is damaged. Save it again as CSV or xlsx.")
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise raw.error("has a NUL byte, so it is damaged or not text. Save it again as CSV or xlsx.", line)
     if not data or data.isspace():
         raise raw.error("is empty.")
     start = data[:65536]
@@ -145,27 +147,32 @@ def _to_utf8(source: Source, data: bytes, use: OptionUse) -> tuple[bytes, tuple[
         while data.startswith(codecs.BOM_UTF8):
             data = data[3:]
         return data, ()
-    encoding = own or stated or ("utf-8" if data.startswith(codecs.BOM_UTF8) else "cp1252")
+    encoding = own or stated or ("utf-8" if _is_mostly_utf8(data) else "cp1252")
     try:
         text = data.decode(encoding).lstrip("\ufeff")
-        data = text.encode()
+        recoded = text.encode()
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        tried = encoding if own or stated or encoding == "utf-8" else "UTF-8 or Windows-1252"
-        raise source.error(
-            f"is not {tried} text. Name its encoding with --encoding, or save it as UTF-8.", line
-        ) from None
+        if encoding == "utf-8" and not stated:
+            raise source.error(
+                "has a byte that is not UTF-8, unlike the rest. Type that line again.", line
+            ) from None
+        tried = own or stated or "UTF-8 or Windows-1252"
+        fix = "Name its encoding with --encoding, or save it as UTF-8."
+        raise source.error(f"is not {tried} text. {fix}", line) from None
     if own or stated:
-        return data, ()
-    at = next(re.finditer(r"[^\0-\x7f]", text)).start()
-    sample = (
-        re.split(r"[\r\n,;\t|]", text[max(at - 15, 0) : at])[-1]
-        + re.split(r"[\r\n,;\t|]", text[at : at + 15])[0]
-    )
-    return data, (
+        return recoded, ()
+    sample = next(re.finditer(r"[A-Za-z]{0,12}[^\x00-\x7f][^\r\n,;\t|]{0,12}", text))[0]
+    return recoded, (
         f"{source.label} is not UTF-8, so it was read as Windows-1252, which gives {quoted(sample)}. "
         "Confirm that with --encoding cp1252, or name another, such as cp1250 or cp1251.",
     )
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data[: limits.MIB].decode(errors="replace")
+    good = len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
+    return data.startswith(codecs.BOM_UTF8) or good > 2 * text.count("\ufffd")
 
 
 def _own_encoding(data: bytes) -> str | None:

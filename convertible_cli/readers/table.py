@@ -17,7 +17,8 @@ __all__ = ["TOTAL", "Numbers", "Rule", "Table"]
 
 TOTAL = (
     r"(?i)^(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sums?|average|summe|gesamt(?:summe|ergebnis)?|ergebnis"
-    r"|totaa?le?|totaux|total g[ée]n[ée]ral|somme|suma|summa|razem|celkem|toplam|итого|всего|合計|合计|总计|총계)"
+    r"|totaa?le?|totaux|total g[ée]n[ée]ral|somme|suma|summa|razem|celkem|toplam"
+    r"|итого|всего|合計|合计|总计|총계)"
     r"(?: ?\(.*\)| all.*| [0-9]+ [a-z]+)?\s*[:.]?$"
 )
 """A pattern for the label of a totals row or column, good in `re` and in polars."""
@@ -85,7 +86,7 @@ class Table:
         )
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
-        """Where a cell is: "items.csv, line 14" or 'book.xlsx, sheet "Items", cell C14'. No row is the header."""
+        """Such as "a.csv, line 14" or 'a.xlsx, sheet "Items", cell C14'. With no row, the header's place."""
         line = self.header_line if row is None else int(self.lines[row])
         if self.line_word == "cell" and column is not None:
             return f"{self.label}, cell {column_letters(int(self.positions[column]))}{line}"

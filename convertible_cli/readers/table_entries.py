@@ -11,7 +11,7 @@ from convertible_cli.model.names import DistinctNames
 from convertible_cli.readers import numerals
 from convertible_cli.readers.columns import assign_columns
 from convertible_cli.readers.entries import Entries
-from convertible_cli.readers.fields import Field, Schema, bare, currency_in, has_scale
+from convertible_cli.readers.schema import Field, Schema, bare, currency_in, has_scale
 from convertible_cli.readers.table import TOTAL, Numbers, Rule, Table
 from convertible_cli.readers.totals import find_totals
 

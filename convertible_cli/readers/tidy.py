@@ -1,12 +1,19 @@
 """Take out of a table what is only layout: empty rows and columns, rules, repeated headers, footnotes."""
 
+import re
+
 import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted
+from convertible_cli.readers.numerals import CURRENCY, check_one_currency
 from convertible_cli.readers.table import Table
 
 _FOOTNOTE_ROWS = 10
+_WORD = (
+    rf"(?:{CURRENCY}|(?i:units?|pcs|pieces?|each|ea|qty|count|text|number|id|date|kg|l|m|day|week|month|-))"
+)
+_UNIT = re.compile(rf"[(\[]?{_WORD}(?: ?(?:/|per) ?{_WORD})?[)\]]?")
 
 
 def check_size(label: str, rows: int, columns: int) -> None:
@@ -32,7 +39,17 @@ def tidy(table: Table, data_above: bool = False) -> Table:
     if not kept:
         raise InputError(Problem("has only empty cells.", place=table.label))
     table = table.only_columns(kept) if len(kept) < len(table.header) else table
-    return _without_footnotes(_without_layout_rows(table))
+    return _without_footnotes(_without_units(_without_layout_rows(table)))
+
+
+def _without_units(table: Table) -> Table:
+    """Skip a row of units below the header. One that changes the scale, such as %, is left to fail."""
+    cells = [cell.strip() for cell in table.cells.row(0) if cell and cell.strip()] if len(table) > 1 else []
+    if sum(cell != "-" for cell in cells) < 2 or not all(map(_UNIT.fullmatch, cells)):
+        return table
+    currencies = (found[0] for cell in cells if (found := re.search(CURRENCY, cell)))
+    check_one_currency((currency, table.place(0)) for currency in currencies)
+    return table.without_rows(np.arange(1)).noting(f"{table.place(0)}: skipped a row of units.")
 
 
 def _without_layout_rows(table: Table) -> Table:

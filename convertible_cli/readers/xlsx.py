@@ -114,7 +114,7 @@ class _Scan:
         if self._long_strings:
             self._text += sum(self.lengths[int(index)] for index in _SHARED.findall(chunk))
             if self._text > limits.SHEET_BYTES:
-                text = f"holds over {limits.SHEET_BYTES // limits.MIB:,} MiB of text, the limit. Leave out columns."
+                text = f"holds over {limits.SHEET_BYTES // limits.MIB:,} MiB of text, the limit. Split it."
                 raise InputError(Problem(text, place=self.label))
 
     def _reach(self, row: int, column: int) -> None:

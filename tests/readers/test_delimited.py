@@ -81,6 +81,7 @@ def test_a_code_page_is_guessed_aloud_or_named(folder):
     cyrillic = folder.load(CSV.replace("A,", "Насос,").encode("cp1251"), encoding="cp1251")
     assert (cyrillic.names[0], cyrillic.warnings) == ("Насос", ())
     assert "--encoding" in folder.error(CSV.replace("A,", "ポンプ、,").encode("cp932"))
+    assert "line 3: has a byte" in folder.error(CSV.replace("A,", "Größé,").encode().replace(b"B,", b"\xe9,"))
     assert "not an encoding" in folder.error(CSV, encoding="rot13")
 
 

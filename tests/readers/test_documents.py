@@ -211,7 +211,8 @@ def test_one_workbook_serves_items_classes_and_history(folder):
     folder.save("book.xlsx", xlsx(sheets))
     instance = folder.load(
         "model: normal\nconvertible: book.xlsx\nitems: {file: book.xlsx, sheet: New}\n"
-        "history: {file: book.xlsx, sheet: Sales, period: month, horizon: 2, item: What, date: Day, quantity: Sold}",
+        "history: {file: book.xlsx, sheet: Sales, period: month, horizon: 2, "
+        "item: What, date: Day, quantity: Sold}",
         NAME,
     )
     assert (instance.class_names, instance.mean.tolist()) == (("a",), [8] * 4)

@@ -13,8 +13,10 @@ from tests.readers.files import CSV, HEADER, ROWS, assert_same, instance_of, wit
         "Item j|v|c|g|B|mu|sigma|I",
         "Part #|vⱼ|cⱼ|gⱼ|Bⱼ|µ|σ|Iⱼ [units]",
         "SKU|Unit cost (EUR)|Cost to convert €|Salvage value|Shortage penalty|Avg. demand|Std. Dev.|On hand",
-        "Part Number|Purchase cost per unit|Conversion cost (c_j)|Salvage value g_j|Stock-out cost|Demand (mean)|Demand (sd)|Qty on hand",
-        "item_id|purchase_cost_usd|conversion_cost_usd|Salvage ($/unit)|Shortage cost, $|Forecast|Standard deviation of demand|Units in stock",
+        "Part Number|Purchase cost per unit|Conversion cost (c_j)|Salvage value g_j|Stock-out cost|"
+        "Demand (mean)|Demand (sd)|Qty on hand",
+        "item_id|purchase_cost_usd|conversion_cost_usd|Salvage ($/unit)|Shortage cost, $|"
+        "Forecast|Standard deviation of demand|Units in stock",
     ],
 )
 def test_the_usual_headers_need_no_flag(folder, header):
@@ -80,6 +82,28 @@ def test_a_near_miss_is_an_error_only_when_the_field_is_missing(folder, field, s
     assert f'Did you mean "{field}"?' in line
     assert_same(folder.load(content, columns={field: slip}), instance_of())
     assert_same(folder.load(with_column(slip, [1, 2, 3, 4])), instance_of())
+
+
+def test_columns_meant_for_other_things_are_only_noted(folder):
+    numeric = [
+        "Value",
+        "Conversion time",
+        "Min purchase",
+        "Purchase qty",
+        "Safety stock",
+        "Budget",
+        "Lead time",
+    ]
+    others = dict.fromkeys(numeric, 7) | {"Purchase date": "2025-01-31", "Service": "yes", "Mode": "air"}
+    instance = folder.load([[*HEADER, *others], *([*row, *others.values()] for row in ROWS)])
+    assert_same(instance, instance_of())
+    assert all(header in instance.warnings[0] for header in others)
+
+
+def test_a_row_of_units_is_skipped_with_a_note(folder):
+    instance = folder.load([HEADER, ["", "$", "$/unit", "USD", "[$]", "units", "-", "(pcs)"], *ROWS])
+    assert_same(instance, instance_of())
+    assert instance.warnings == ("items.csv, line 2: skipped a row of units.",)
 
 
 def test_two_columns_for_one_field(folder):

@@ -51,7 +51,7 @@ def test_table_size(folder, monkeypatch, limit, most, content):
 @pytest.mark.usefixtures("either_csv_reader")
 def test_a_huge_cell_row_or_number(folder):
     assert "limit" in folder.error(with_cells((0, "name", "x" * (limits.CELL_CHARACTERS + 1))))
-    assert "limit" in folder.error(CSV + "x," * limits.TABLE_COLUMNS)
+    assert "limit" in folder.error("x," * limits.TABLE_COLUMNS + "\n" + CSV)
     assert "limit of 1e+12" in folder.error(with_cells((0, "mean", "1e13")))
 
 
