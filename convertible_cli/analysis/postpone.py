@@ -1,5 +1,6 @@
 """What do I buy now if I can convert after seeing some demand?"""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
@@ -8,17 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from convertible_cli import limits
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InputError, Problem, some
 from convertible_cli.model.faults import Faults
 from convertible_cli.model.instance import Instance
-from convertible_cli.model.solution import Solution
 from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.curves import usable_units
 from convertible_cli.solvers.postpone.conversions import Conversions
+from convertible_cli.solvers.postpone.sample import Sample
 from convertible_cli.solvers.postpone.scenarios import draw
-from convertible_cli.solvers.postpone.search import MOST_PASSES, Estimate, choose, measure
+from convertible_cli.solvers.postpone.search import USUAL_PASSES, Estimate, choose, measure
 from convertible_cli.solvers.postpone.split import check_supported, part_of_demand
 from convertible_cli.solvers.postpone.tabulated import tabulated
 
@@ -76,7 +78,7 @@ def postpone(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Postponement:
-    """Purchases to fix now, when the share `seen` of each item's mean and variance is known before converting.
+    """What to buy now, if the share `seen` of each item's mean and variance is known before converting.
 
     `correlation` is that of any two items' early demand, on the normal scale. Calls with the same `seed`
     and `scenarios` use the same random numbers, so their results compare closely.
@@ -159,23 +161,22 @@ def _estimate(
     seed: int,
     progress: Progress,
 ) -> Estimate:
-    # Progress counts passes over the scenarios; a replicate costs about as much as four.
-    done, total = 0, MOST_PASSES + 4 * _REPLICATES
+    # Choosing takes an unknown number of passes, so its part of the bar fills ever more slowly.
+    passes, choosing = itertools.count(1), 3 * _REPLICATES
+    total = choosing + _REPLICATES
 
     def tick() -> None:
-        nonlocal done
-        done = min(done + 1, MOST_PASSES)
-        progress(done, total)
+        progress(int(choosing * -np.expm1(-2 * next(passes) / USUAL_PASSES)), total)
 
     def replicates() -> Iterator[Floats]:
         for stream in range(1, _REPLICATES + 1):
             yield draw(early, replicate, correlation, seed, stream)
-            progress(MOST_PASSES + 4 * stream, total)
+            progress(choosing + stream, total)
 
     progress(0, total)
     early = tabulated(part_of_demand(one_shot.instance, seen))
     conversions = Conversions(one_shot.instance, seen, one_shot.whole_units)
-    chosen = choose(conversions, draw(early, count, correlation, seed), one_shot.purchase, tick)
+    chosen = choose(Sample(conversions, draw(early, count, correlation, seed), tick), one_shot.purchase)
     estimates = measure(conversions, replicates(), one_shot.plan, [one_shot.purchase, chosen])
     return max(estimates, key=lambda estimate: estimate.saving)
 

@@ -32,7 +32,10 @@ class Response:
 
 
 class Conversions:
-    """Answers any purchases and early demand. An item's position is its stock plus purchases less that demand."""
+    """The best conversions for any purchases and early demand.
+
+    An item's position is its stock plus purchases, less its early demand.
+    """
 
     def __init__(self, instance: Instance, seen: float, whole: bool) -> None:
         self.instance, self.seen, self.whole = instance, seen, whole
@@ -51,7 +54,7 @@ class Conversions:
         for rows in blocks(*scenarios.shape):
             early = scenarios[rows]
             position = self.instance.stock + purchase - early
-            convert, unit_value = self._allocate(position)
+            convert, unit_value = self.allocate(position)
             price = self.unit_cost + unit_value[:, None]
             yield Response(early, convert, position + convert, price, self.cost(purchase, early, convert))
 
@@ -90,8 +93,8 @@ class Conversions:
         np.maximum(units, 0.0, out=units)
         return np.minimum(units, self.most, out=units)
 
-    def _allocate(self, position: Floats) -> tuple[Floats, Floats]:
-        """Each scenario's conversions and λ: halve the table down to two rows, then share out between them."""
+    def allocate(self, position: Floats) -> tuple[Floats, Floats]:
+        """Each scenario's conversions and λ: narrow the table to two rows, and share out between them."""
         high = np.full(len(position), len(self.unit_values) - 1)
         low = np.full(len(position), -1)
         while (high - low > 1).any():

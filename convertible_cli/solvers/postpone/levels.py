@@ -51,7 +51,7 @@ def _unit_values(need: Need, cost: Floats, typical_position: Floats) -> Floats:
     )
     # Between jumps, whole units also move with the fraction in an item's position.
     slopes = _thinned((need.salvage + need.spread * tails - cost)[:, ~stepped | need.whole], rows // 2)
-    beside = _BESIDE * (jumps + np.median(np.abs(cost[np.isfinite(cost)])))
+    beside = _BESIDE * (jumps + np.abs(cost[ends[1] > 0]).max(initial=0.0))
     return np.unique(np.concatenate([[0.0], slopes, np.maximum(jumps - beside, 0.0), jumps + beside]))
 
 

@@ -1,0 +1,225 @@
+"""Postponement as a caller sees it."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from convertible_cli import InputError, Instance, convert_after_seeing, limits, load, postpone, solve
+from convertible_cli.analysis import postpone as analysis
+from tests.instances import grades, paper
+from tests.oracles import dynamic_program
+from tests.postpone_oracles import ROOT, divisible, enumerate_poisson
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_seeing_nothing_is_solve(whole):
+    result, solution = postpone(paper(), 0, whole_units=whole), solve(paper(), whole_units=whole)
+    assert (result.cost, result.standard_error, result.value_of_waiting) == (solution.cost, 0, 0)
+    assert result.purchase.tolist() == solution.purchase.tolist()
+    assert result.expected_convert.tolist() == solution.convert.tolist()
+
+
+@pytest.mark.parametrize("changes", [{"convertible_units": 0}, {"conversion_cost": None}, {"sd": 0}])
+def test_waiting_is_worth_exactly_nothing_without_units_or_doubt(changes):
+    result = postpone(paper(**changes), 0.7)
+    assert (result.value_of_waiting, result.standard_error, result.scenarios) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(
+    ("seen", "cost", "purchase"), [(0.5, 75_034, [0, 0, 72, 160]), (1, 72_338, [0, 0, 72, 157])]
+)
+def test_the_papers_example(seen, cost, purchase, seed):
+    result = postpone(paper(), seen, whole_units=False, seed=seed)
+    assert result.cost == pytest.approx(cost, abs=3)
+    assert result.purchase == pytest.approx(purchase, abs=1)
+    assert 0 < result.standard_error < 1
+    assert not result.kept_one_shot_purchases and not result.warnings
+
+
+@pytest.mark.parametrize("seen", [0.4, 1])
+def test_a_tiny_poisson_case_agrees_with_full_enumeration(seen):
+    instance = Instance(
+        purchase_cost=[30, 42],
+        conversion_cost=[18, 25],
+        salvage=[8, 12],
+        shortage_cost=[75, 110],
+        mean=[2.5, 3.2],
+        stock=[0, 1],
+        model="poisson",
+        convertible_units=3,
+        convertible_salvage=4,
+    )
+    costs = enumerate_poisson(instance, seen)
+    best = min(costs, key=costs.get)
+    result = postpone(instance, seen)
+    assert tuple(result.purchase) == best
+    assert abs(result.cost - costs[best]) < 4 * result.standard_error < 0.1
+
+
+def test_the_value_of_waiting_rises_with_what_is_seen():
+    results = [postpone(paper(), seen, scenarios=512) for seen in np.linspace(0, 1, 6)]
+    steps = np.diff([result.value_of_waiting for result in results])
+    assert (steps > 4 * max(result.standard_error for result in results)).all()
+
+
+def test_the_standard_error_is_the_spread_across_seeds():
+    results = [postpone(paper(), 1, whole_units=False, scenarios=128, seed=seed) for seed in range(24)]
+    stated = np.sqrt(np.mean([result.standard_error**2 for result in results]))
+    assert 0.6 < np.std([result.cost for result in results], ddof=1) / stated < 1.5
+
+
+def test_the_cost_is_that_of_following_the_advice():
+    """Draw both parts of demand plainly, convert as told, and count the money."""
+    instance = paper(model="gamma", max_convert=[60, None, None, 20])
+    result, rng, costs = postpone(instance, 0.6, scenarios=512), np.random.default_rng(1), []
+    shape, scale = (instance.mean / instance.sd) ** 2, instance.sd**2 / instance.mean
+    for early in rng.gamma(0.6 * shape, scale, (150, 4)):
+        later = convert_after_seeing(instance, 0.6, result.purchase, early)
+        demand = early + rng.gamma(0.4 * shape, scale, (400, 4))
+
+        def money(purchase, convert, demand=demand):
+            left = instance.stock + purchase + convert - demand
+            ending = -left * np.where(left < 0, instance.shortage_cost, instance.salvage)
+            spent = purchase @ instance.purchase_cost + convert @ instance.conversion_cost[:, 0]
+            return spent + ending.sum(axis=1).mean() - 5 * (150 - convert.sum())
+
+        costs.append(
+            money(result.one_shot.purchase, result.one_shot.convert) - money(result.purchase, later.convert)
+        )
+    assert abs(np.mean(costs) - result.value_of_waiting) < 3 * stats.sem(costs) < result.value_of_waiting / 3
+
+
+def test_items_that_move_together_gain_less():
+    values = [postpone(paper(), 0.5, correlation=r, scenarios=512).value_of_waiting for r in (0, 0.5, 1)]
+    assert values[0] > values[1] + 50 > values[2] + 100
+
+
+def test_purchases_that_measure_worse_give_way_to_the_one_shot_ones(monkeypatch):
+    monkeypatch.setattr(analysis, "choose", lambda sample, start: start + 30)
+    result = postpone(paper(), 0.5, scenarios=256)
+    assert result.kept_one_shot_purchases and result.value_of_waiting > 900
+    assert result.purchase.tolist() == solve(paper()).purchase.tolist()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_awkward_instances_get_a_plan_within_their_limits(seed):
+    instance, whole = divisible(seed), seed % 3 > 0
+    result = postpone(
+        instance, [0.2, 0.8, 1, 1e-9][seed % 4], whole_units=whole, scenarios=50, correlation=0.3
+    )
+    assert (result.purchase >= 0).all() and (result.purchase <= instance.max_purchase).all()
+    assert not result.purchase[np.isinf(instance.purchase_cost)].any()
+    assert not whole or not (result.purchase % 1).any()
+    assert (result.expected_convert <= instance.max_convert + 1e-9).all()
+    assert result.expected_convert.sum() <= instance.convertible_units[0] + 1e-9
+    assert result.value_of_waiting >= 0
+
+
+@pytest.mark.parametrize(("money", "quantity"), [(1e-6, 1), (1e6, 1e-4), (1, 1e7)])
+def test_the_units_of_measure_do_not_matter(money, quantity):
+    plain = paper()
+    prices = ("purchase_cost", "conversion_cost", "salvage", "shortage_cost", "convertible_salvage")
+    changes = {field: getattr(plain, field) * money for field in prices}
+    changes |= {
+        field: getattr(plain, field) * quantity for field in ("mean", "sd", "stock", "convertible_units")
+    }
+    for seen in (0.5, 1):
+        one, other = (
+            postpone(each, seen, whole_units=False, scenarios=256) for each in (plain, paper(**changes))
+        )
+        assert other.value_of_waiting / money / quantity == pytest.approx(one.value_of_waiting, abs=0.1)
+
+
+def test_a_seed_repeats_and_progress_runs_to_its_end():
+    steps = []
+    first = postpone(paper(), scenarios=64, seed=3, progress=lambda done, total: steps.append(done / total))
+    assert first.cost == postpone(paper(), scenarios=64, seed=3).cost != postpone(paper(), scenarios=64).cost
+    assert steps == sorted(steps) and (steps[0], steps[-1]) == (0, 1)
+
+
+def test_the_printers_gain_from_waiting_without_a_warning():
+    result = postpone(load(ROOT / "instances" / "printers.yaml"), scenarios=128)
+    assert result.value_of_waiting > 20 * result.standard_error and not result.warnings
+
+
+def test_auto_demand_is_split_by_the_family_it_chose():
+    instance = load(ROOT / "instances" / "spares.yaml")
+    assert instance.model == "auto"
+    result = postpone(instance, scenarios=128)
+    assert result.value_of_waiting > 4 * result.standard_error
+    nothing = np.zeros(len(instance))
+    unbought = solve(instance.replace(purchase_cost=None))
+    assert convert_after_seeing(instance, 0, nothing, nothing).cost == pytest.approx(unbought.cost)
+
+
+@pytest.mark.parametrize(
+    ("instance", "named"),
+    [
+        (paper(model="lognormal"), "lognormal"),
+        (
+            paper(model=["normal", "distribution-free", "gamma", "normal"]),
+            'distribution-free demand .item "2"',
+        ),
+        (paper(mean=None, sd=None, demand=[stats.norm(90, 9)] * 4), "custom"),
+        (grades(), "several classes"),
+        (paper(budget=40_000), "budget"),
+        (paper(service_level=0.9), "service_level"),
+    ],
+)
+def test_what_is_not_modelled_is_refused_by_name(instance, named):
+    with pytest.raises(InputError, match=named):
+        postpone(instance, 0)
+    with pytest.raises(InputError, match=named):
+        convert_after_seeing(instance, 0.5, [0] * 4, [0] * 4)
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [
+        *(("seen", value) for value in (-0.1, 50, np.nan, "half")),
+        *(("correlation", value) for value in (-0.2, 1.1)),
+        *(("scenarios", value) for value in (0, 100.5, limits.SCENARIO_CELLS)),
+        ("seed", -1),
+    ],
+)
+def test_a_bad_option_names_its_flag(option, value):
+    with pytest.raises(InputError, match=f"--{option}"):
+        postpone(paper(), **{option: value})
+
+
+@pytest.mark.parametrize("seen", [0.25, 1])
+def test_conversions_after_seeing_agree_with_dynamic_programming(seen):
+    instance, bought, early = paper(price=500), np.array([0, 0, 72, 160]), np.array([95.5, 10, 130, 240])
+    left = paper(
+        stock=instance.stock + bought - early,
+        mean=(1 - seen) * instance.mean,
+        sd=np.sqrt(1 - seen) * instance.sd,
+        purchase_cost=None,
+    )
+    solution = convert_after_seeing(instance, seen, bought, early)
+    assert solution.cost == pytest.approx(dynamic_program(left))
+    assert not solution.purchase.any() and solution.expected_profit is None and not solution.warnings
+
+
+def test_odd_purchases_are_taken_as_bought_with_a_warning_each():
+    instance = paper(purchase_cost=[None, 400, 300, 50], max_purchase=[None, 5, None, None])
+    solution = convert_after_seeing(instance, 0.5, [3, 9, 0.5, 0], [0] * 4)
+    assert solution.instance.stock.tolist() == [33, 29, 20.5, 50]
+    for warning, words in zip(solution.warnings, ("purchase_cost", "max_purchase", "fraction"), strict=True):
+        assert words in warning
+
+
+@pytest.mark.parametrize(
+    ("seen", "purchase", "observed", "named"),
+    [
+        (0.5, [1, 2, 3], [0] * 4, "--plan: give one number for each item"),
+        (0.5, [0] * 4, 7, "--observed: give one number for each item"),
+        (0.5, [0, -1, 0, 0], [0] * 4, '"2", --plan: -1 is negative'),
+        (0.5, [0] * 4, [0, 0, np.nan, 0], '"3", --observed: is missing'),
+        (0, [0] * 4, [1, 0, 0, 0], "--seen 0"),
+    ],
+)
+def test_bad_purchases_or_observations_are_refused(seen, purchase, observed, named):
+    with pytest.raises(InputError, match=named):
+        convert_after_seeing(paper(), seen, purchase, observed)
