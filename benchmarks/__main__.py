@@ -1,5 +1,6 @@
 """Run every benchmark, or those named. Exits 1 if a target is missed."""
 
+import compileall
 import sys
 from importlib import import_module
 
@@ -7,6 +8,8 @@ GROUPS = ("one_class", "files", "distributions", "history", "classes", "postpone
 
 
 def main(names: list[str]) -> int:
+    # As in any installed copy, whether or not this shell lets Python cache its byte code.
+    compileall.compile_dir("convertible_cli", quiet=1)
     missed = 0
     for name in names or GROUPS:
         if name not in GROUPS:

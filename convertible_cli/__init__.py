@@ -7,7 +7,7 @@ Each loads on first use, which keeps the command quick to start.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+from convertible_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from convertible_cli.analysis.backtest import Backtest as Backtest, backtest as backtest
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         postpone as postpone,
     )
     from convertible_cli.analysis.report import Report as Report, report as report
+    from convertible_cli.analysis.solution import Solution as Solution
     from convertible_cli.analysis.solve import solve as solve
     from convertible_cli.analysis.sweep import (
         BudgetSweep as BudgetSweep,
@@ -39,7 +40,6 @@ if TYPE_CHECKING:
     from convertible_cli.forecast.history import History as History
     from convertible_cli.model.instance import Instance as Instance
     from convertible_cli.model.plan import Plan as Plan
-    from convertible_cli.model.solution import Solution as Solution
     from convertible_cli.output.page import report_html as report_html
     from convertible_cli.output.starter import init as init
     from convertible_cli.readers.instance import load as load, load_history as load_history
@@ -62,7 +62,7 @@ _HOMES = {
     "forecast.history": ("History",),
     "model.instance": ("Instance",),
     "model.plan": ("Plan",),
-    "model.solution": ("Solution",),
+    "analysis.solution": ("Solution",),
     "output.page": ("report_html",),
     "output.starter": ("init",),
     "readers.instance": ("load", "load_history"),

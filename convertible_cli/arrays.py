@@ -12,4 +12,4 @@ Mask = NDArray[np.bool_]
 
 def fill_in_order(room: Floats, total: float) -> Floats:
     """Share `total` out from the first entry on, giving none more than its `room`."""
-    return np.clip(total - (np.cumsum(room) - room), 0.0, room)
+    return np.minimum(np.maximum(total - (room.cumsum() - room), 0.0), room)

@@ -142,7 +142,7 @@ def test_a_failed_write_leaves_earlier_files_whole(tmp_path):
     earlier = tmp_path / "plan.csv"
     earlier.write_text("earlier")
     with pytest.raises(InputError, match="gone"):
-        write_files({earlier: b"later", tmp_path / "gone" / "plan.png": b""})
+        write_files({earlier: [b"later"], tmp_path / "gone" / "plan.png": []})
     assert earlier.read_text() == "earlier" and list(tmp_path.iterdir()) == [earlier]
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.analysis.solve import solve, worst_cases_as_normal
+from convertible_cli.analysis.solution import Solution
+from convertible_cli.analysis.solve import solve
 from convertible_cli.demand.models import WORST_CASES, model_name
 from convertible_cli.errors import InfeasibleError, InputError, some
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
-from convertible_cli.model.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ def evai(
     `signed` plans with the bound as the paper prints it, which lets demand be negative.
     """
     instance = instance.with_model(None if model is None else check_known_model(model))
-    true_demand, notes = worst_cases_as_normal(instance), []
+    true_demand, notes = instance.with_worst_cases_normal(), []
     if true_demand is not instance:
         unknown = some(instance.names, np.flatnonzero(instance.item_demand.follows(*WORST_CASES)))
         notes.append(f"EVAI takes the true demand of {unknown} to be normal. Name another with --model.")

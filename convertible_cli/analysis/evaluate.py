@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.analysis.risk import Simulation, simulate
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InfeasibleError, InputError, quoted, some
 from convertible_cli.model.faults import Faults
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, Plan, item_costs, price_plan
-from convertible_cli.model.solution import Solution
 from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.curves import required_units
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.arrays import Floats
 from convertible_cli.demand.distribution_free import SignedWorstCase
 from convertible_cli.demand.mixed import separate
-from convertible_cli.model.solution import Solution
 from convertible_cli.solvers.curves import Need, required_units, usable_units
 
 

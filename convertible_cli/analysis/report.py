@@ -7,11 +7,11 @@ import numpy as np
 from convertible_cli.analysis.evai import Evai, evai
 from convertible_cli.analysis.evaluate import evaluate
 from convertible_cli.analysis.risk import Simulation
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.sweep import Sweep, sweep
 from convertible_cli.analysis.units import Supply
 from convertible_cli.errors import InfeasibleError
 from convertible_cli.model.instance import Instance
-from convertible_cli.model.solution import Solution
 from convertible_cli.progress import Progress, silent
 
 _CHARTED_CLASSES = 4

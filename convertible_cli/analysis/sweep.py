@@ -9,6 +9,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.analysis.offers import Offer, best_acquisition, rank_offers
+from convertible_cli.analysis.solve import FRACTION_WARNING
 from convertible_cli.analysis.units import Supply
 from convertible_cli.arrays import Floats, Mask
 from convertible_cli.errors import InfeasibleError, InputError
@@ -104,7 +105,7 @@ def sweep(
     if np.isnan(cost[0]):
         warnings.append("No plan meets the limits at N = 0, so there is no saving against it.")
     if whole_units and ((asked % 1).any() or any(lot[0] % 1 for lot in lots)):
-        warnings.append("A fraction of a convertible unit is only salvaged. Use --continuous to convert it.")
+        warnings.append(FRACTION_WARNING)
     if acquisition is not None and math.isinf(acquisition.units):
         warnings.append(
             f"At {unit_price:,.12g} a unit there is no best number: every further unit pays for itself in "

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from convertible_cli import __version__
 from convertible_cli.cli.options import with_groups
+from convertible_cli.version import __version__
 
 COMMANDS = (
     "init",

@@ -11,7 +11,7 @@ from typer import Option
 from convertible_cli.cli import options, streams
 from convertible_cli.cli.inputs import Files
 from convertible_cli.errors import InputError, quoted, suggestion
-from convertible_cli.output.files import check_target, write_files
+from convertible_cli.output.files import Content, check_target, write_files
 from convertible_cli.output.terminal import Screen
 from convertible_cli.output.view import View
 from convertible_cli.progress import Progress
@@ -77,8 +77,8 @@ class Job:
     files: Files | None
     view: View | None = None
     warnings: Sequence[str] = ()
-    printed: bytes | None = None
-    written: dict[Path, bytes] = field(default_factory=dict)
+    printed: Content = ()
+    written: dict[Path, Content] = field(default_factory=dict)
 
     def begin(self) -> None:
         """All input is read: refuse flags that nothing used, and targets that are inputs."""
@@ -91,8 +91,8 @@ class Job:
         if self.plot is not None and chart is not None:
             from convertible_cli.output.picture import render
 
-            self.written[self.plot], drawn = render(chart, self.plot.suffix.lower()[1:])
-            notes = [*notes, *drawn]
+            picture, drawn = render(chart, self.plot.suffix.lower()[1:])
+            self.written[self.plot], notes = [picture], [*notes, *drawn]
         view = replace(view, warnings=list(dict.fromkeys([*view.warnings, *notes])))
         kind = self.destination.kind()
         if kind == "table" and self.destination.file is None:
@@ -100,7 +100,7 @@ class Job:
         else:
             self.deliver_bytes(_render(view, kind), view.warnings)
 
-    def deliver_bytes(self, content: bytes, warnings: Sequence[str]) -> None:
+    def deliver_bytes(self, content: Content, warnings: Sequence[str]) -> None:
         self.warnings = warnings
         if self.destination.file is None:
             self.printed = content
@@ -135,15 +135,14 @@ def job(
         streams.tell(f"Wrote {target}")
     if work.view is not None:
         streams.write_lines(streams.screen(destination.every_row).lines(work.view))
-    if work.printed is not None:
-        streams.write_bytes(work.printed)
+    streams.write_bytes(work.printed)
 
 
-def _render(view: View, kind: str) -> bytes:
+def _render(view: View, kind: str) -> Content:
     if kind == "json":
         from convertible_cli.output.json_text import to_json
 
-        return to_json(view)
+        return [to_json(view)]
     if kind == "csv":
         from convertible_cli.output.csv_text import to_csv
 
@@ -151,5 +150,5 @@ def _render(view: View, kind: str) -> bytes:
     if kind == "xlsx":
         from convertible_cli.output.workbook import to_workbook
 
-        return to_workbook(view)
-    return "".join(f"{text}\n" for text, _ in Screen(every_row=True).lines(view)).encode()
+        return [to_workbook(view)]
+    return (f"{text}\n".encode() for text, _ in Screen(every_row=True).lines(view))

@@ -47,16 +47,17 @@ def write_lines(lines: Iterable[Line]) -> None:
         sys.stdout.write("".join(_styled(sys.stdout, text, style) + "\n" for text, style in lines))
 
 
-def write_bytes(content: bytes) -> None:
+def write_bytes(content: Iterable[bytes]) -> None:
     """JSON, CSV and HTML go out as UTF-8, except that a terminal gets only what is safe to show."""
     with _writing():
-        if sys.stdout.isatty():
-            sys.stdout.write(visible(content.decode(), keep="\n"))
-            return
-        rest = memoryview(content)
-        # An unbuffered stream may take only a part.
-        while rest:
-            rest = rest[sys.stdout.buffer.write(rest) :]
+        for piece in content:
+            if sys.stdout.isatty():
+                sys.stdout.write(visible(piece.decode(), keep="\n"))
+                continue
+            rest = memoryview(piece)
+            # An unbuffered stream may take only a part.
+            while rest:
+                rest = rest[sys.stdout.buffer.write(rest) :]
 
 
 @contextmanager

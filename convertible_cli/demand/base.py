@@ -1,7 +1,6 @@
 """What the solvers need to know about demand."""
 
 from abc import ABC, abstractmethod
-from copy import copy
 from typing import ClassVar, Self
 
 import numpy as np
@@ -57,7 +56,6 @@ class Demand(ABC):
 
     def take(self, items: Indices) -> Self:
         """The demand of the given items, in that order."""
-        part = copy(self)
-        for name in self.per_item:
-            setattr(part, name, getattr(self, name)[items])
+        part = object.__new__(type(self))
+        vars(part).update(vars(self), **{name: getattr(self, name)[items] for name in self.per_item})
         return part

@@ -1,7 +1,6 @@
 """Items with different distributions, seen as one row of items."""
 
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 from typing import Self
 
 import numpy as np
@@ -19,8 +18,10 @@ class Mixed(Demand):
         count = sum(len(items) for items, _ in parts)
         super().__init__(np.empty(count), np.empty(count))
         self.parts = list(parts)
-        for items, demand in parts:
+        self._owner, self._place = np.empty((2, count), dtype=np.intp)
+        for number, (items, demand) in enumerate(parts):
             self.mean[items], self.sd[items] = demand.mean, demand.sd
+            self._owner[items], self._place[items] = number, np.arange(len(items))
 
     def _each(self, method: Callable[..., Floats], *arguments: Floats) -> Floats:
         *shaped, _ = np.broadcast_arrays(*arguments, self.mean)
@@ -54,16 +55,12 @@ class Mixed(Demand):
         return self._each(lambda part, _: part.is_count(), self.mean) > 0
 
     def take(self, items: Indices) -> Self:
-        owner, place = np.empty((2, len(self.mean)), dtype=np.intp)
-        for number, (members, _) in enumerate(self.parts):
-            owner[members], place[members] = number, np.arange(len(members))
-        owner, place = owner[items], place[items]
-        taken = copy(self)
-        taken.mean, taken.sd, taken.parts = self.mean[items], self.sd[items], []
+        owner, place = self._owner[items], self._place[items]
+        parts = []
         for number in np.flatnonzero(np.bincount(owner)).tolist():
             members = np.flatnonzero(owner == number)
-            taken.parts.append((members, self.parts[number][1].take(place[members])))
-        return taken
+            parts.append((members, self.parts[number][1].take(place[members])))
+        return type(self)(parts)
 
 
 def combine(parts: Sequence[Part]) -> Demand:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from convertible_cli import limits
 from convertible_cli.arrays import Floats
 from convertible_cli.demand.base import Demand
+from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.errors import InputError, Problem
 from convertible_cli.forecast.history import History
 from convertible_cli.model import coercion, validation
@@ -117,6 +118,15 @@ class Instance:
         """The same costs and limits, knowing of demand only this."""
         unsaid = dict.fromkeys(("demand", "values", "probabilities", "history"))
         return self.replace(mean=mean, sd=sd, model=model, horizon=1, **unsaid)
+
+    def with_worst_cases_normal(self) -> "Instance":
+        """Normal demand for the distribution-free items; the instance itself if it has none."""
+        worst = self.item_demand.follows(*WORST_CASES)
+        if worst.all() or not worst.any():
+            return self.with_model("normal" if worst.any() else None)
+        return self.replace(
+            model=np.where(worst, "normal", np.array(self.demand_inputs.model, object)).tolist()
+        )
 
     def _build(self, given: dict[str, Any], same_demand: "Instance | None") -> None:
         count = coercion.item_count(given)

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from convertible_cli.analysis.solve import worst_cases_as_normal
 from convertible_cli.output.text import money, quantity, visible
 
 if TYPE_CHECKING:
@@ -15,8 +14,8 @@ if TYPE_CHECKING:
     from convertible_cli.analysis.backtest import Backtest
     from convertible_cli.analysis.postpone import Postponement
     from convertible_cli.analysis.risk import Simulation
+    from convertible_cli.analysis.solution import Solution
     from convertible_cli.analysis.sweep import BudgetSweep, Sweep
-    from convertible_cli.model.solution import Solution
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _BLUE, _ORANGE, _GREEN, _RED, _GREY, _INK = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#B8BEC8", "#1D2939"
@@ -42,7 +41,7 @@ def plan_chart(solution: "Solution", figure: "Figure") -> None:
         backlog = np.minimum(stock, 0)
         bars.append(axes.barh(places, backlog, 0.62, fill=False, hatch="///", linewidth=0, label="Backlog"))
     # A worst case has no percentiles of its own.
-    known = worst_cases_as_normal(instance)
+    known = instance.with_worst_cases_normal()
     demand = known.demand.take(rows)
     low, high = np.maximum(demand.quantile(np.array([[0.05], [0.95]]) * np.ones(len(rows))), 0.0)
     label = "Demand, 5% to 95%" + (" if normal" if known is not instance else "")

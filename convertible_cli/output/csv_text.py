@@ -1,5 +1,6 @@
 """A View's main table as CSV."""
 
+from collections.abc import Iterator
 from io import BytesIO
 
 import numpy as np
@@ -9,12 +10,15 @@ from convertible_cli.output.view import Column, Kind, View
 
 # A spreadsheet would run these as formulas. Apostrophes before one get another, so that it can be undone.
 _FORMULA = r"^'*[=+\-@\t\r]"
+_ROWS_A_PIECE = 100_000
 
 
-def to_csv(view: View) -> bytes:
-    written = BytesIO()
-    pl.DataFrame([_series(column).alias(column.key) for column in view.tables[0].columns]).write_csv(written)
-    return written.getvalue()
+def to_csv(view: View) -> Iterator[bytes]:
+    frame = pl.DataFrame([_series(column).alias(column.key) for column in view.tables[0].columns])
+    for start in range(0, len(frame), _ROWS_A_PIECE):
+        written = BytesIO()
+        frame.slice(start, _ROWS_A_PIECE).write_csv(written, include_header=start == 0)
+        yield written.getvalue()
 
 
 def _series(column: Column) -> pl.Series:

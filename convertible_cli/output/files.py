@@ -7,6 +7,9 @@ from pathlib import Path
 
 from convertible_cli.errors import InputError
 
+Content = Iterable[bytes]
+"""A file in pieces, so that a large one need not be held whole."""
+
 
 def check_target(target: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before the work starts, a file that could not or must not be written."""
@@ -25,21 +28,20 @@ def check_target(target: Path, inputs: Iterable[Path] = ()) -> None:
         raise _unwritable(target, error) from None
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
+def write_files(contents: Mapping[Path, Content]) -> None:
     """Each goes to a draft beside its target; only when all are written do they take their places."""
     drafts: dict[Path, Path] = {}
     try:
         for number, (target, content) in enumerate(contents.items()):
             if target.exists() and not target.is_file():
                 # A pipe or a device cannot be replaced.
-                target.write_bytes(content)
+                with target.open("wb") as file:
+                    file.writelines(content)
                 continue
             draft = target.resolve().with_name(f".convert-{os.urandom(6).hex()}-{number}.tmp")
             with draft.open("xb") as file:
                 drafts[target] = draft
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+                file.writelines(content)
             if target.exists():
                 shutil.copymode(target, draft)
         for target, draft in drafts.items():

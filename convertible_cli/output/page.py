@@ -7,15 +7,15 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from convertible_cli import __version__
 from convertible_cli.analysis.report import Report
 from convertible_cli.model.instance import Instance
 from convertible_cli.output import charts, text
 from convertible_cli.output.picture import Chart, render
 from convertible_cli.output.view import Column, Kind, Table
 from convertible_cli.output.views import common, evaluation, information, solution
+from convertible_cli.version import __version__
 
-_MOST_ROWS = 10_000
+_MOST_ROWS, _MOST_CLASS_COLUMNS = 10_000, 4
 _WIDTHS = {"wide": 7.2, "narrow": 3.6}
 _UNNEEDED_INLINE = re.compile(
     r'(?<=<g) id="[^"]*"|(?<=") xmlns(?::xlink)?="[^"]*"|(?<=<svg) xmlns:xlink="[^"]*"'
@@ -84,11 +84,15 @@ def _inputs(instance: Instance, spend: np.ndarray) -> list[Table]:
         given = np.where(np.isfinite(values), values, np.nan)
         return [] if np.isnan(given).all() else [Column("", heading, given, kind)]
 
-    cheapest = "Conversion\ncost, least" if instance.has_classes else "Conversion\ncost (c)"
+    headings = [f"Conversion\nfrom {name}" for name in instance.class_names]
+    conversions = dict(zip(headings, instance.conversion_cost.T, strict=True))
+    if not 1 < len(conversions) <= _MOST_CLASS_COLUMNS:
+        heading = "Conversion\ncost, least" if instance.has_classes else "Conversion\ncost (c)"
+        conversions = {heading: instance.conversion_cost.min(axis=1)}
     items = [
         common.names(instance),
         *optional("Purchase\ncost (v)", instance.purchase_cost, Kind.MONEY),
-        *optional(cheapest, instance.conversion_cost.min(axis=1), Kind.MONEY),
+        *(column for heading, cost in conversions.items() for column in optional(heading, cost, Kind.MONEY)),
         Column("", "Salvage\n(g)", instance.salvage, Kind.MONEY),
         Column("", "Shortage\ncost (B)", instance.shortage_cost, Kind.MONEY),
         Column("", "Mean\n(μ)", instance.mean, Kind.AMOUNT),

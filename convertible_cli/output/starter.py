@@ -32,7 +32,7 @@ def init(path: str | Path = "instance.yaml") -> Path:
     check_target(path)
     if path.exists() or path.is_symlink():
         raise InputError(f"{path} exists, and init never overwrites. Give another name, or remove it first.")
-    write_files({path: starter(path.suffix.lower())})
+    write_files({path: [starter(path.suffix.lower())]})
     return path
 
 

@@ -148,7 +148,8 @@ class Curves:
 
     def purchases(self, converted: Floats) -> Floats:
         """The best purchases to go with these conversions."""
-        return np.clip(self.at_purchase - converted, 0.0, self.max_purchase)
+        wanted = np.maximum(self.at_purchase - converted, 0.0)
+        return wanted if self.max_purchase is None else np.minimum(wanted, self.max_purchase)
 
     def worth(self, converted: Floats) -> Floats:
         """The most an item would pay for its next converted unit."""

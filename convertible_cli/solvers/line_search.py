@@ -15,6 +15,8 @@ from convertible_cli.solvers.curves import Curves
 
 _RESOLUTION = 1e-13
 _SAMPLE = 20_000
+# So many items' arrays stay in the processor's cache between steps.
+_CACHED_ITEMS = 16_384
 _MOST_STEPS = 2_000
 
 
@@ -43,31 +45,34 @@ class LineSearch:
         low, high = self._bracket(units, guess)
         return high if low is None else self.between(units, low, high)
 
-    def solve_each(self, units: Floats) -> Iterator[tuple[int, Point, int, Point | None]]:
+    def solve_each(self, units: Floats) -> Iterator[tuple[int, Point, Point | None]]:
         """Solve for each of the rising `units`, bracketing each by its solved neighbours.
 
-        Yields a position and its answer, then those of an earlier answer that differs little from it.
+        Yields a position and its answer, with an earlier answer that differs little from it.
         """
         first = self.solve(units[0])
-        yield 0, first, 0, None
+        yield 0, first, None
         if len(units) == 1:
             return
         last = self.solve(units[-1])
-        yield len(units) - 1, last, 0, first
+        yield len(units) - 1, last, first
         pending = [(0, first, len(units) - 1, last)]
         while pending:
             start, high, stop, low = pending.pop()
             if stop - start > 1:
                 middle = (start + stop) // 2
                 point = self.between(units[middle], low, high) if _over(low.total, units[middle]) else low
-                yield middle, point, start, high
+                yield middle, point, high
                 pending += [(middle, point, stop, low), (start, high, middle, point)]
 
     def _at(self, value: float) -> Point:
         items = np.flatnonzero(self.reach > value)
         convert = self.top.convert.copy()
-        wanted = _wanted(self.curves.take(items), self.cost[items], value)
-        convert[items] = np.minimum(wanted, self.plenty)
+        for start in range(0, len(items), _CACHED_ITEMS):
+            block = items[start : start + _CACHED_ITEMS]
+            convert[block] = np.minimum(
+                _wanted(self.curves.take(block), self.cost[block], value), self.plenty
+            )
         return Point(value, convert, float(convert.sum()))
 
     def _bracket(self, units: float, guess: float | None) -> tuple[Point | None, Point]:
@@ -107,11 +112,10 @@ def _over(total: float, units: float) -> bool:
 def _wanted(curves: Curves, cost: Floats, value: float) -> Floats:
     price = cost + value
     # Compare as margins, so that λ = v - c - g_0 is exactly the point where buying takes over.
-    price = np.where(
-        value < curves.purchase_cost - cost,
-        np.minimum(price, np.nextafter(curves.purchase_cost, -np.inf)),
-        np.maximum(price, curves.purchase_cost),
-    )
+    cheaper = value < curves.purchase_cost - cost
+    if (rounded := np.flatnonzero(cheaper != (price < curves.purchase_cost))).size:
+        edge = curves.purchase_cost[rounded]
+        price[rounded] = np.where(cheaper[rounded], np.nextafter(edge, -np.inf), edge)
     return curves.converted(price)
 
 
@@ -165,7 +169,7 @@ class _Bracket:
         return float(np.abs(self.cost).max(initial=0.0) + np.abs(self.curves.need.salvage).max(initial=1e-30))
 
     def _probe(self, value: float, units: float) -> float:
-        wanted = np.clip(_wanted(self.curves, self.cost, value), self.fewer, self.more)
+        wanted = np.minimum(np.maximum(_wanted(self.curves, self.cost, value), self.fewer), self.more)
         total = self.high_total + float((wanted - self.fewer).sum())
         if _over(total, units):
             self.low, self.low_total, self.more = value, total, wanted
@@ -205,7 +209,7 @@ class _Bracket:
         order = np.argsort(-saving, kind="stable")
         spare = int(units - self.high_total)
         self.convert[self.items] = self.fewer + np.bincount(owner[order[:spare]], minlength=len(room))
-        return float(np.clip(saving[order[spare]], self.low, self.high))
+        return min(max(float(saving[order[spare]]), self.low), self.high)
 
 
 class _Jumps:

@@ -1,13 +1,15 @@
 """One class, no budget: the optimal cost at many N for little more than the work of a few."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices
+from convertible_cli.arrays import Floats
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan, item_costs
 from convertible_cli.progress import Progress
 from convertible_cli.solvers.curves import Curves, usable_units
-from convertible_cli.solvers.line_search import LineSearch
+from convertible_cli.solvers.line_search import LineSearch, Point
 
 
 def cost_at_each(instance: Instance, units: Floats, whole: bool, progress: Progress) -> tuple[Floats, Floats]:
@@ -19,19 +21,17 @@ def cost_at_each(instance: Instance, units: Floats, whole: bool, progress: Progr
     distinct, place = np.unique(usable[enough], return_inverse=True)
     steps = len(distinct) + whole * len(place)
 
-    def cost_of(convert: Floats, items: Indices) -> float:
-        plan = Plan(convert[items], curves.purchases(convert)[items])
-        return float(item_costs(instance, plan, items).sum())
-
     totals, values = np.empty((2, len(distinct)))
-    for done, (at, point, near, neighbour) in enumerate(search.solve_each(distinct)):
+    costs_at: WeakKeyDictionary[Point, Floats] = WeakKeyDictionary()
+    for done, (at, point, neighbour) in enumerate(search.solve_each(distinct)):
         # Neighbouring plans differ in few items, so only those are priced again.
         if neighbour is None:
-            totals[at] = cost_of(point.convert, np.arange(len(instance)))
-        elif (items := np.flatnonzero(point.convert != neighbour.convert)).size:
-            totals[at] = totals[near] + cost_of(point.convert, items) - cost_of(neighbour.convert, items)
+            items, costs = np.arange(len(instance)), np.empty(len(instance))
         else:
-            totals[at] = totals[near]
+            items, costs = np.flatnonzero(point.convert != neighbour.convert), costs_at[neighbour].copy()
+        convert = point.convert[items]
+        costs[items] = item_costs(instance, Plan(convert, curves.take(items).purchases(convert)), items)
+        costs_at[point], totals[at] = costs, costs.sum()
         values[at] = point.value
         progress(done + 1, steps)
 
@@ -40,7 +40,7 @@ def cost_at_each(instance: Instance, units: Floats, whole: bool, progress: Progr
     value[enough] = values[place]
     if whole:
         search, rows = LineSearch(Curves.of(instance, False), price, units[-1]), np.flatnonzero(enough)
-        for done, (at, point, _, _) in enumerate(search.solve_each(units[rows])):
+        for done, (at, point, _) in enumerate(search.solve_each(units[rows])):
             value[rows[at]] = point.value
             progress(len(distinct) + done + 1, steps)
     return cost, value

@@ -36,4 +36,4 @@ def report(
         result = api.report(
             instance, whole_units=not continuous, runs=runs, seed=seed, progress=work.progress
         )
-        work.deliver_bytes(api.report_html(result).encode(), result.warnings)
+        work.deliver_bytes([api.report_html(result).encode()], result.warnings)

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from convertible_cli.analysis.postpone import Postponement
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.arrays import Floats
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import outlay
-from convertible_cli.model.solution import Solution
 from convertible_cli.output.text import quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common

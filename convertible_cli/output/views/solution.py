@@ -3,9 +3,9 @@
 import numpy as np
 
 from convertible_cli.analysis.explain import Explanation
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.model.plan import Outcome
-from convertible_cli.model.solution import Solution
 from convertible_cli.output.text import at_most, counted, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
 from convertible_cli.output.views import common

@@ -1,0 +1,116 @@
+"""A solved instance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from convertible_cli.arrays import Floats
+from convertible_cli.errors import InfeasibleError
+from convertible_cli.model.plan import Outcome, Plan, price_plan
+from convertible_cli.solvers.curves import Need
+from convertible_cli.solvers.optimum import best_outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Outcome):
+    """The best plan and what it is expected to bring. Figures that take more work are found when first read.
+
+    unit_values: λ* of each class in the continuous problem, the worth of one more unit beyond salvage.
+    proved_optimal: false only for a whole-unit plan under a budget; `lower_bound` then says how close it is.
+    """
+
+    whole_units: bool
+    unit_values: Floats
+    proved_optimal: bool
+    lower_bound: float
+    budget_price: float | None
+    continuous_plan: Plan
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution: cost {self.cost:,.2f}, convert {self.convert.sum():g}, buy {self.purchase.sum():g}>"
+        )
+
+    @property
+    def convert(self) -> Floats:
+        """R_j."""
+        return self.plan.convert
+
+    @property
+    def purchase(self) -> Floats:
+        """Q_j."""
+        return self.plan.purchase
+
+    @property
+    def convert_from(self) -> Floats:
+        return self.plan.convert_from
+
+    @property
+    def model(self) -> str:
+        return self.instance.model
+
+    @property
+    def lambda_(self) -> float | None:
+        """λ* of a one-class instance; None with several classes."""
+        return None if self.instance.has_classes else float(self.unit_values[0])
+
+    @property
+    def spend(self) -> float:
+        return self.parts.spend
+
+    @property
+    def saving(self) -> float | None:
+        """Against having no convertible units."""
+        return None if self.cost_without_units is None else self.cost_without_units - self.cost
+
+    @property
+    def cost_of_limits(self) -> float | None:
+        return None if self.cost_without_limits is None else max(self.cost - self.cost_without_limits, 0.0)
+
+    @property
+    def expected_profit(self) -> float | None:
+        """Price × mean over all items, less the cost. None unless every item has a price."""
+        revenue = float((self.instance.price * self.instance.mean).sum())
+        return None if np.isnan(revenue) else revenue - self.cost
+
+    @cached_property
+    def purchase_level(self) -> Floats:
+        """T_j; -inf where buying never pays, and inf where it always does."""
+        return Need.of(self.instance, whole=False).level(self.instance.purchase_cost)
+
+    @cached_property
+    def conversion_level(self) -> Floats:
+        """S_j, for the cheapest class."""
+        price = (self.instance.conversion_cost + self.instance.convertible_salvage).min(axis=1)
+        return Need.of(self.instance, whole=False).level(price)
+
+    @cached_property
+    def cost_without_units(self) -> float | None:
+        """The best cost at N = 0; None where the limits cannot be met then."""
+        instance = self.instance
+        if instance.has_limits:
+            none_held = instance.replace(convertible_units=0 * instance.convertible_units)
+            try:
+                return best_outcome(none_held, self.whole_units).cost
+            except InfeasibleError:
+                return None
+        bought = Need.of(instance, self.whole_units).units_up_to(self.purchase_level, instance.purchase_cost)
+        parts = price_plan(instance, Plan(np.zeros(instance.conversion_cost.shape), bought)).parts
+        return parts.purchase + parts.shortage + parts.leftover_salvage
+
+    @cached_property
+    def cost_without_limits(self) -> float | None:
+        """None where there are no limits, or buying would have no end without them."""
+        instance = self.instance
+        if not instance.has_limits or (instance.salvage >= instance.purchase_cost).any():
+            return None
+        free = instance.replace(budget=None, service_level=None, max_purchase=None, max_convert=None)
+        return best_outcome(free, self.whole_units).cost
+
+    @cached_property
+    def cost_if_normal(self) -> float | None:
+        """This plan's cost if the distribution-free items' demand is normal; None where there are none."""
+        normal = self.instance.with_worst_cases_normal()
+        return None if normal is self.instance else price_plan(normal, self.plan).cost
