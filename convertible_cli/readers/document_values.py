@@ -45,7 +45,10 @@ class Document:
         """A mapping by field. A class's own key comes back as `field:class`."""
         fault = fault or self.fault
         found: dict[str, Node] = {}
+        unknown = 0
         for key, node in mapping.items():
+            if unknown > SHOWN_PROBLEMS:
+                break
             match = schema.match(key)
             name = match.field.name if match and match.rank < 2 else None
             head, _, own_class = key.partition(":")
@@ -55,6 +58,7 @@ class Document:
                 # A key may exist only to hold an anchor, as in `defaults: &defaults`.
                 if not (node.aliased and mapping is self.root.value) and not schema.is_skipped(key):
                     fault(node, "", _unknown_key(key, node, schema))
+                    unknown += 1
             elif found.setdefault(name, node) is not node:
                 fault(node, name, f"is given twice, the second time as {quoted(key)}. Keep one.")
         return found
@@ -134,14 +138,8 @@ class Document:
                 entries.fault(
                     row, "", f"give each {schema.subject} as keys and values, such as {{name: A, ...}}."
                 )
-            elif len(found[row]) < len(entry.value) and len(entries.problems) <= 5 * SHOWN_PROBLEMS:
-                for near in (
-                    schema.nearest(own, 0.6)
-                    for own in entry.value
-                    if not schema.match(own) and not schema.is_skipped(own)
-                ):
-                    if near and near.name not in found[row]:
-                        entries.hush(row, near.name)
+            elif len(found[row]) < len(entry.value):
+                _hush_misspelt(entries, row, list(entry.value), found[row])
             for name, part in list(found[row].items()):
                 self._read(entries, row, name, part, fault, found[row])
             if len(entries.problems) > 5 * SHOWN_PROBLEMS:
@@ -197,6 +195,17 @@ class Document:
             if name not in entries.texts:
                 entries.texts[name] = [None] * entries.count
             entries.texts[name][row] = self.text(node, name, fault)
+
+
+def _hush_misspelt(entries: Entries, row: int, keys: list[str], found: dict[str, Node]) -> None:
+    """A misspelt key is one fault: its field is not also reported as missing."""
+    schema = entries.schema
+    for key in [key for key in keys if not schema.is_skipped(key)][:SHOWN_PROBLEMS]:
+        near = (
+            None if schema.match(key) or key.partition(":")[0] in schema.fields else schema.nearest(key, 0.6)
+        )
+        if near and near.name not in found:
+            entries.hush(row, near.name)
 
 
 def _name(entries: Entries) -> None:

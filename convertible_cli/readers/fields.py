@@ -73,8 +73,8 @@ ITEMS = Schema(
         "sd",
         "quantity",
         "sigma,sigmaj,σ,σj,std,std dev,st dev,std deviation,standard dev,standard deviation,demand sd,"
-        "sd demand,demand std,std demand,demand std dev,std dev demand,demand stdev,stdev demand,demand sigma,"
-        "demand standard deviation,standard deviation demand,forecast sd,forecast std dev",
+        "sd demand,demand std,std demand,demand std dev,std dev demand,demand stdev,stdev demand,"
+        "demand sigma,demand standard deviation,standard deviation demand,forecast sd,forecast std dev",
         special=_DASH,
     ),
     Field(

@@ -1,6 +1,9 @@
 """A Parquet file as a table of text, so that it goes the way of every other table."""
 
 import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import polars as pl
@@ -12,7 +15,7 @@ from convertible_cli.readers.tidy import check_size, tidy
 
 
 def read_parquet(source: Source, use: OptionUse) -> Table:
-    with source.unless_damaged("Parquet file"):
+    with source.unless_damaged("Parquet file"), _no_rust_backtrace():
         scan = pl.scan_parquet(io.BytesIO(source.data))
         check_size(source.label, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
         columns = [part for column in scan.collect() for part in _parts(column)]
@@ -30,6 +33,19 @@ def read_parquet(source: Source, use: OptionUse) -> Table:
         stored=np.broadcast_to(stored[:, None], (texts.width, texts.height)),
     )
     return tidy(table)
+
+
+@contextmanager
+def _no_rust_backtrace() -> Iterator[None]:
+    """polars panics on some damaged files, and writes to standard error before Python hears of it."""
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
 
 
 def _parts(column: pl.Series) -> list[pl.Series]:

@@ -133,10 +133,6 @@ class Table:
             for row in rows
         ]
 
-    def total_rows(self, column: int) -> Indices:
-        """The rows that say "Total" or the like in this column. An item can have that name too."""
-        return self.text(column).str.contains(TOTAL).arg_true().to_numpy().astype(int)
-
     def without_totals(self, rows: Indices) -> "Table":
         """The table less these rows, with a note that they were taken for totals."""
         if not len(rows):

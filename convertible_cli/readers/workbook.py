@@ -138,17 +138,20 @@ def _table(source: Source, found: _Found, use: OptionUse) -> Table:
     width = len(found.header.cells)
     columns = list(zip_longest(*(found.body[row] for row in kept), fillvalue=""))
     columns += [("",) * len(kept)] * (width - len(columns))
+    header = found.header.cells
+    used = [at for at, cells in enumerate(columns) if header[at] or cells.count("") < len(cells)]
+    columns = [columns[at] for at in used]
     texts = [
         pl.Series(str(at), [cell_text(cell) or None for cell in cells], pl.String)
         for at, cells in enumerate(columns)
     ]
     table = Table(
         label=f"{source.label}, sheet {quoted(found.name)}",
-        header=found.header.cells,
+        header=[header[at] for at in used],
         cells=pl.DataFrame(texts),
         use=use,
         lines=np.array(kept, dtype=int) + found.line + 1,
-        positions=np.arange(width),
+        positions=np.array(used),
         header_line=found.line,
         line_word="cell",
         stored=np.array([np.fromiter((type(cell) is not str for cell in cells), bool) for cells in columns]),

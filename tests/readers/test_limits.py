@@ -90,6 +90,12 @@ def test_depth(folder, content):
     assert "nested past the limit" in folder.error(content, "a.yaml")
 
 
+def test_unknown_keys_are_not_all_looked_at(folder):
+    with pytest.raises(InputError) as caught:
+        folder.load("items: [{v: 1}]\n" + "".join(f"key{number}: 1\n" for number in range(2000)), "a.yaml")
+    assert len(caught.value.problems) < 30
+
+
 def test_aliases(folder):
     def doubling(shape, levels):
         return "a0: &a0 {x: 1}\n" + "".join(
