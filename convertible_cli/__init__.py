@@ -42,9 +42,13 @@ if TYPE_CHECKING:
     from convertible_cli.model.plan import Plan as Plan
     from convertible_cli.output.page import report_html as report_html
     from convertible_cli.output.starter import init as init
-    from convertible_cli.readers.instance import load as load, load_history as load_history
+    from convertible_cli.readers.load import (
+        load as load,
+        load_history as load_history,
+        load_observed as load_observed,
+        load_plan as load_plan,
+    )
     from convertible_cli.readers.options import ReadOptions as ReadOptions
-    from convertible_cli.readers.plans import load_observed as load_observed, load_plan as load_plan
 
 _HOMES = {
     "analysis.backtest": ("Backtest", "backtest"),
@@ -65,9 +69,8 @@ _HOMES = {
     "analysis.solution": ("Solution",),
     "output.page": ("report_html",),
     "output.starter": ("init",),
-    "readers.instance": ("load", "load_history"),
+    "readers.load": ("load", "load_history", "load_observed", "load_plan"),
     "readers.options": ("ReadOptions",),
-    "readers.plans": ("load_observed", "load_plan"),
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)

@@ -10,15 +10,15 @@ from convertible_cli.forecast.history import History
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.names import RowNumbers
 from convertible_cli.model.plan import Plan
-from convertible_cli.readers import fields
-from convertible_cli.readers.assembly import assemble
-from convertible_cli.readers.draft import Draft, Setting, read_draft
-from convertible_cli.readers.entries import Entries
-from convertible_cli.readers.lists import file_entries
+from convertible_cli.readers.assembly.draft import Draft, Setting, read_draft
+from convertible_cli.readers.assembly.instance import assemble
+from convertible_cli.readers.assembly.plans import observed_from, plan_from
+from convertible_cli.readers.lists import fields
+from convertible_cli.readers.lists.entries import Entries
+from convertible_cli.readers.lists.finding import file_entries
+from convertible_cli.readers.lists.schema import Schema
 from convertible_cli.readers.options import ReadOptions
-from convertible_cli.readers.plan_entries import observed_from, plan_from
-from convertible_cli.readers.schema import Schema
-from convertible_cli.readers.tables import Tables
+from convertible_cli.readers.tables.opening import Tables
 
 
 class Reading:
@@ -65,7 +65,7 @@ class Reading:
             return assemble(draft, names, self._history_of(draft, names), default_units)
 
     def history(self, source: str | Path, *, period: str | None = None) -> History:
-        from convertible_cli.readers.history import read_history
+        from convertible_cli.readers.history.sales import read_history
 
         with self._hints():
             return read_history(source, self._tables, period=period)
@@ -104,7 +104,7 @@ class Reading:
                     )
                     draft.problems.append(Problem(text, place=setting.place))
             return None
-        from convertible_cli.readers.history import read_history
+        from convertible_cli.readers.history.sales import read_history
 
         self._tables.next_sheet = sheet
         try:

@@ -22,6 +22,7 @@ def cost_at_each(instance: Instance, units: Floats, whole: bool, progress: Progr
     steps = len(distinct) + whole * len(place)
 
     totals, values = np.empty((2, len(distinct)))
+    costs: Floats
     costs_at: WeakKeyDictionary[Point, Floats] = WeakKeyDictionary()
     for done, (at, point, neighbour) in enumerate(search.solve_each(distinct)):
         # Neighbouring plans differ in few items, so only those are priced again.

@@ -1,6 +1,6 @@
 import pytest
 
-from convertible_cli.readers import delimited
+from convertible_cli.readers.tables import delimited
 from tests.readers.files import Folder
 
 

@@ -14,7 +14,7 @@ from odf import opendocument, style, table, text
 
 from convertible_cli.errors import InputError
 from convertible_cli.model.instance import Instance
-from convertible_cli.readers.instance import load
+from convertible_cli.readers.load import load
 from convertible_cli.readers.options import ReadOptions
 
 HEADER = ["name", "purchase_cost", "conversion_cost", "salvage", "shortage_cost", "mean", "sd", "stock"]

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from convertible_cli.errors import InputError
-from convertible_cli.readers.instance import load
+from convertible_cli.readers.load import load
 from convertible_cli.readers.reading import Reading
 from tests.readers.files import (
     CSV,

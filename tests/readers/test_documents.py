@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from convertible_cli.readers.instance import load
+from convertible_cli.readers.load import load
 from convertible_cli.readers.reading import Reading
 from tests.readers.files import CSV, HEADER, ROWS, assert_same, instance_of, with_cells, xlsx
 
@@ -219,7 +219,7 @@ def test_one_workbook_serves_items_classes_and_history(folder):
 
 
 def test_yaml_imports_no_table_library(folder):
-    code = "import sys, convertible_cli.readers.instance as i; i.load(sys.argv[1]); print(*sys.modules)"
+    code = "import sys, convertible_cli.readers.load as i; i.load(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", code, str(Path(folder.save(NAME, YAML)).resolve())]
     modules = subprocess.run(
         command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=True

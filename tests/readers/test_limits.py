@@ -7,7 +7,7 @@ import pytest
 
 from convertible_cli import limits
 from convertible_cli.errors import InputError
-from convertible_cli.readers.instance import load
+from convertible_cli.readers.load import load
 from tests.readers.files import (
     CSV,
     HEADER,

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from convertible_cli.errors import InputError
-from convertible_cli.readers.plans import load_observed, load_plan
+from convertible_cli.readers.load import load_observed, load_plan
 from tests.readers.files import instance_of, with_cells, xlsx
 
 PLAN = [["name", "convert", "purchase"], ["D", 4, 40], ["A", 1, 10], ["B", 2, 20], ["C", 3, 30]]

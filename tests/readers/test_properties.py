@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from convertible_cli.errors import InputError
-from convertible_cli.readers import delimited as delimited_reader
-from convertible_cli.readers.tables import Tables
+from convertible_cli.readers.tables import delimited as delimited_reader
+from convertible_cli.readers.tables.opening import Tables
 from tests.readers.files import HEADER, WORKBOOKS, assert_same, delimited, instance_of, parquet, repacked
 
 NAMES = [

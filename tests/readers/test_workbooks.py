@@ -8,7 +8,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from convertible_cli.readers.tables import Tables
+from convertible_cli.readers.tables.opening import Tables
 from tests.readers.files import (
     HEADER,
     ROWS,

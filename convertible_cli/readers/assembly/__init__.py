@@ -1,0 +1,1 @@
+"""Lists and settings put together as an Instance or a Plan."""

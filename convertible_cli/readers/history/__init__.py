@@ -1,0 +1,1 @@
+"""A table of sales, as a History."""

@@ -1,0 +1,1 @@
+"""Items, classes and plan rows, from a table or from YAML, as columns matched to fields."""

@@ -1,0 +1,1 @@
+"""Any kind of table file, as one Table of text cells."""
