@@ -95,8 +95,14 @@ def test_items_that_move_together_gain_less():
     assert values[0] > values[1] + 50 > values[2] + 100
 
 
+def test_an_item_that_cannot_be_converted_into_is_bought_as_without_waiting():
+    instance = paper(conversion_cost=[150, 351, 280, None], shortage_cost=[400, 503, 320, 1e6])
+    result = postpone(instance, 1, whole_units=False, scenarios=64)
+    assert result.purchase[3] == pytest.approx(result.one_shot.purchase[3])
+
+
 def test_purchases_that_measure_worse_give_way_to_the_one_shot_ones(monkeypatch):
-    monkeypatch.setattr(analysis, "choose", lambda sample, start: start + 30)
+    monkeypatch.setattr(analysis, "choose", lambda sample, start: 0 * start)
     result = postpone(paper(), 0.5, scenarios=256)
     assert result.kept_one_shot_purchases and result.value_of_waiting > 900
     assert result.purchase.tolist() == solve(paper()).purchase.tolist()

@@ -100,3 +100,10 @@ def test_no_purchases_near_by_cost_less(seed):
     # Purchases are kept to a range worked out from the true demand, which a sample may stray outside.
     inside = [trial for trial in nearby if (np.clip(trial, *sample.purchase_range) == trial).all()]
     assert sample.cost(purchase) <= min(map(sample.cost, inside)) + 0.05
+
+
+def test_one_ruinous_shortage_does_not_end_the_search_early():
+    sample = sample_of(paper(shortage_cost=[1e9, 503, 320, 70]), 0.5, False, 256)
+    purchase = chosen(sample)
+    nearby = np.clip(purchase + np.vstack([np.eye(4), -np.eye(4)]), *sample.purchase_range)
+    assert sample.cost(purchase) <= min(map(sample.cost, nearby)) + 0.01

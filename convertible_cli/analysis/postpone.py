@@ -18,7 +18,7 @@ from convertible_cli.model.instance import Instance
 from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.curves import usable_units
 from convertible_cli.solvers.postpone.conversions import Conversions
-from convertible_cli.solvers.postpone.sample import Sample
+from convertible_cli.solvers.postpone.sample import Sample, sensible_purchases
 from convertible_cli.solvers.postpone.scenarios import draw
 from convertible_cli.solvers.postpone.search import USUAL_PASSES, Estimate, choose, measure
 from convertible_cli.solvers.postpone.split import check_supported, part_of_demand
@@ -177,6 +177,8 @@ def _estimate(
     early = tabulated(part_of_demand(one_shot.instance, seen))
     conversions = Conversions(one_shot.instance, seen, one_shot.whole_units)
     chosen = choose(Sample(conversions, draw(early, count, correlation, seed), tick), one_shot.purchase)
+    # A sample can miss a rare, dear shortage that the distribution itself warns of.
+    chosen = np.clip(chosen, *sensible_purchases(conversions))
     estimates = measure(conversions, replicates(), one_shot.plan, [one_shot.purchase, chosen])
     return max(estimates, key=lambda estimate: estimate.saving)
 

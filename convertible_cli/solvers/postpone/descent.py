@@ -40,9 +40,9 @@ def _follow_slope(sample: Sample, scenarios: Floats, start: Floats) -> Floats:
     conversions, blurred = sample.conversions, replace(sample, scenarios=scenarios)
     least, most = sample.purchase_range
     free = np.flatnonzero(least < most)
-    # An item's cost bends by about (B - g) / σ. These scales make each bend, and the cost at stake, about 1.
+    # These scales make the bend in each item's cost, and the money at stake, about 1.
     at_stake = sample.at_stake
-    scale = np.sqrt(at_stake * sample.width[free] / conversions.need.spread[free])
+    scale = np.sqrt(at_stake * sample.width[free] / sample.regret[free])
     tried: list[tuple[float, Floats]] = []
 
     def cost_and_slope(step: Floats) -> tuple[float, Floats]:

@@ -12,7 +12,7 @@ from convertible_cli.solvers.postpone.scenarios import blocks
 
 _TABLE_CELLS = 1 << 20
 _FEWEST_ROWS, _MOST_ROWS = 64, 8192
-_WIDEST_SCORE = 6.0
+_WIDEST_SCORE = 7.0
 _BESIDE = 1e-10
 _NEWTON_STEPS = 12
 
