@@ -46,7 +46,7 @@ def _all_seen(instance: Instance) -> Iterator[Check]:
         costs["search"] = sample.cost(choose(sample, solve(instance, whole_units=False).purchase))
 
     name = "postpone, all seen, 100 items × 512 scenarios"
-    yield ratio(f"{name}: LP in HiGHS / search", *side_by_side(by_program, by_search, rounds=2), at_least=20)
+    yield ratio(f"{name}: LP in HiGHS / search", *side_by_side(by_program, by_search, rounds=3), at_least=20)
     yield Check(
         f"{name}: relative gap to the LP's cost", abs(costs["search"] / costs["program"] - 1), at_most=1e-9
     )

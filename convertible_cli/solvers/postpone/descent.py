@@ -1,10 +1,11 @@
-"""Fractional purchases, by L-BFGS-B. The mean cost is convex, and the second stage gives its slope."""
+"""Fractional purchases, by a quasi-Newton search. The mean cost is convex, and the second stage gives its slope."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from convertible_cli.arrays import Floats
+from convertible_cli.solvers.postpone.quasi_newton import minimise
 from convertible_cli.solvers.postpone.sample import Sample
 
 _MOST_SLOPES = 40
@@ -35,31 +36,22 @@ def descend(sample: Sample, start: Floats, precision: float = 0.0) -> Floats:
 
 
 def _follow_slope(sample: Sample, scenarios: Floats, start: Floats) -> Floats:
-    from scipy.optimize import Bounds, minimize
-
     conversions, blurred = sample.conversions, replace(sample, scenarios=scenarios)
     least, most = sample.purchase_range
     free = np.flatnonzero(least < most)
     # These scales make the bend in each item's cost, and the money at stake, about 1.
     at_stake = sample.at_stake
     scale = np.sqrt(at_stake * sample.width[free] / sample.regret[free])
-    tried: list[tuple[float, Floats]] = []
+
+    def purchases(step: Floats) -> Floats:
+        purchase = start.copy()
+        purchase[free] += scale * step
+        return np.clip(purchase, least, most)
 
     def cost_and_slope(step: Floats) -> tuple[float, Floats]:
-        trial = start.copy()
-        trial[free] = np.clip(start[free] + scale * step, least[free], most[free])
-        cost, (worth,) = blurred.cost_and(trial, conversions.worth_of_more)
-        tried.append((cost, trial))
-        slope = (conversions.instance.purchase_cost - worth)[free]
-        return (cost - tried[0][0]) / at_stake, slope * scale / at_stake
+        cost, (worth,) = blurred.cost_and(purchases(step), conversions.worth_of_more)
+        return cost / at_stake, (conversions.instance.purchase_cost - worth)[free] * scale / at_stake
 
-    minimize(
-        cost_and_slope,
-        np.zeros(free.size),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds((least - start)[free] / scale, (most - start)[free] / scale),
-        options={"maxfun": _MOST_SLOPES, "maxcor": 30, "ftol": _SETTLED, "gtol": _SETTLED},
-    )
-    best = min(tried, key=lambda pair: pair[0])[1]
+    low, high = (least - start)[free] / scale, (most - start)[free] / scale
+    best = purchases(minimise(cost_and_slope, low, high, _MOST_SLOPES, _SETTLED))
     return np.where(best - least < 1e-12 * most, least, best)
