@@ -1,4 +1,4 @@
-"""Fractional purchases, by a quasi-Newton search. The mean cost is convex, and the second stage gives its slope."""
+"""Fractional purchases. The mean cost is convex, and the second stage gives its slope."""
 
 from dataclasses import replace
 
