@@ -22,7 +22,7 @@ def run() -> Iterator[Check]:
     instance = random_instance(rng, 10_000)
     yield from _against_cvxpy(instance.with_model("distribution-free"))
 
-    points = np.linspace(0, 2 * instance.convertible_units[0], 1000).round()
+    points = np.linspace(0, instance.mean.sum(), 1000).round()
     times = side_by_side(lambda: sweep(instance, points), lambda: solve(instance))
     yield ratio("1,000-point sweep / one solve, 10,000 items", *times, at_most=250)
 

@@ -1,4 +1,4 @@
-"""Array types, and the one way a total is shared out among items."""
+"""Array types, and two array steps that several solvers share."""
 
 from typing import Any
 
@@ -8,8 +8,16 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Rows = Indices | slice
 
 
 def fill_in_order(room: Floats, total: float) -> Floats:
     """Share `total` out from the first entry on, giving none more than its `room`."""
     return np.minimum(np.maximum(total - (room.cumsum() - room), 0.0), room)
+
+
+def places_in_runs(lengths: Floats) -> tuple[Indices, Indices]:
+    """Lay runs of these whole lengths end to end, and give each place its run and its offset in it."""
+    counts = lengths.astype(np.intp)
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (counts.cumsum() - counts)[run]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from convertible_cli import InfeasibleError, InputError, solve, sweep, sweep_budget
+from convertible_cli.analysis.experiment import random_instance
 from tests.instances import awkward, grades, paper
 
 
@@ -32,6 +33,16 @@ def test_each_point_is_its_own_solve(seed, whole):
     assert result.lambda_ == pytest.approx(
         [one.lambda_ if one else math.nan for one in alone], abs=1e-5, nan_ok=True
     )
+
+
+@pytest.mark.parametrize("scale", [1, 10_000])
+def test_many_items_and_large_demand(scale):
+    base = random_instance(np.random.default_rng(0), 300)
+    instance = base.replace(mean=scale * base.mean, sd=scale * base.sd)
+    result = sweep(instance, np.linspace(0, 1.2 * instance.mean.sum(), 25).round())
+    alone = [solved(instance, convertible_units=n) for n in result.n]
+    assert result.cost == pytest.approx([one.cost for one in alone], rel=1e-12)
+    assert result.lambda_ == pytest.approx([one.lambda_ for one in alone], abs=1e-6)
 
 
 def test_savings_are_against_no_units_and_the_next_smaller_n():

@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.arrays import Floats, Mask, Rows
 
 
 class Demand(ABC):
@@ -54,7 +54,7 @@ class Demand(ABC):
         """Which items have demand only in whole numbers."""
         return np.zeros(len(self.mean), dtype=bool)
 
-    def take(self, items: Indices) -> Self:
+    def take(self, items: Rows) -> Self:
         """The demand of the given items, in that order."""
         part = object.__new__(type(self))
         vars(part).update(vars(self), **{name: getattr(self, name)[items] for name in self.per_item})

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.arrays import Floats, Indices, Mask, Rows
 from convertible_cli.demand.base import Demand
 
 Part = tuple[Indices, Demand]
@@ -54,7 +54,7 @@ class Mixed(Demand):
     def is_count(self) -> Mask:
         return self._each(lambda part, _: part.is_count(), self.mean) > 0
 
-    def take(self, items: Indices) -> Self:
+    def take(self, items: Rows) -> Self:
         owner, place = self._owner[items], self._place[items]
         parts = []
         for number in np.flatnonzero(np.bincount(owner)).tolist():

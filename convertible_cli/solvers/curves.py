@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices
+from convertible_cli.arrays import Floats, Rows
 from convertible_cli.demand.base import Demand
 from convertible_cli.model.instance import Instance
 
@@ -31,7 +31,7 @@ class Need:
         spread = instance.shortage_cost - instance.salvage
         return cls(instance.demand, instance.stock, instance.salvage, spread, whole)
 
-    def take(self, items: Indices) -> "Need":
+    def take(self, items: Rows) -> "Need":
         stock, salvage, spread = self.stock[items], self.salvage[items], self.spread[items]
         return Need(self.demand.take(items), stock, salvage, spread, self.whole)
 
@@ -115,7 +115,7 @@ class Curves:
     def whole(self) -> bool:
         return self.need.whole
 
-    def take(self, items: Indices) -> "Curves":
+    def take(self, items: Rows) -> "Curves":
         limits = (
             None if x is None else x[items] for x in (self.required, self.max_purchase, self.max_convert)
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, fill_in_order
+from convertible_cli.arrays import Floats, Rows, fill_in_order, places_in_runs
 from convertible_cli.errors import SolverError
 from convertible_cli.solvers.curves import Curves
 
@@ -99,7 +99,10 @@ class LineSearch:
         return low, high
 
     def between(self, units: float, low: Point, high: Point) -> Point:
-        items = np.flatnonzero(low.convert != high.convert)
+        differing = np.flatnonzero(low.convert != high.convert)
+        # Where nearly all of the first items differ, a view of them saves copying every column.
+        span = int(differing[-1]) + 1 if differing.size else 0
+        items: Rows = slice(span) if 10 * differing.size > 9 * span else differing
         convert = high.convert.copy()
         bracket = _Bracket(self.curves.take(items), self.cost[items], low, high, items, convert)
         return Point(bracket.close(units), convert, units)
@@ -123,7 +126,7 @@ class _Bracket:
     """Narrows λ between two points, and writes the answer into `convert`."""
 
     def __init__(
-        self, curves: Curves, cost: Floats, low: Point, high: Point, items: np.ndarray, convert: Floats
+        self, curves: Curves, cost: Floats, low: Point, high: Point, items: Rows, convert: Floats
     ) -> None:
         self.curves, self.cost, self.items, self.convert = curves, cost, items, convert
         self.low, self.high = low.value, high.value
@@ -142,10 +145,11 @@ class _Bracket:
         for _ in range(_MOST_STEPS):
             spare = units - self.high_total
             if _over(self.high_total + jumps.at_or_above(self.high) - jumps.above(self.high), units):
-                return self._fill(self._jump_room(), spare)
+                return self._fill_jump(spare)
             tolerance = _RESOLUTION * (self.high + self._price_scale())
             if self.high - self.low <= 4 * tolerance:
-                return self._fill(self.more - self.fewer, spare)
+                self.convert[self.items] = self.fewer + fill_in_order(self.more - self.fewer, spare)
+                return self.high
             if self._few_units():
                 return self._pick_units(units)
 
@@ -179,7 +183,8 @@ class _Bracket:
         if 4 * np.count_nonzero(open_) < 3 * len(open_):
             self.convert[self.items] = self.fewer
             keep = np.flatnonzero(open_)
-            self.curves, self.cost, self.items = self.curves.take(keep), self.cost[keep], self.items[keep]
+            self.curves, self.cost = self.curves.take(keep), self.cost[keep]
+            self.items = keep if isinstance(self.items, slice) else self.items[keep]
             self.more, self.fewer = self.more[keep], self.fewer[keep]
         return total
 
@@ -189,26 +194,25 @@ class _Bracket:
         worth = self.curves.take(row).worth(np.floor(middle) if self.curves.whole else middle)
         return float((worth - self.cost[row])[0])
 
-    def _jump_room(self) -> Floats:
-        on_jump = self.curves.purchase_cost - self.cost == self.high
-        return np.where(on_jump, np.clip(self.curves.jump()[1], self.fewer, self.more) - self.fewer, 0.0)
-
-    def _fill(self, room: Floats, spare: float) -> float:
-        self.convert[self.items] = self.fewer + fill_in_order(room, spare)
+    def _fill_jump(self, spare: float) -> float:
+        rows = np.flatnonzero(self.curves.purchase_cost - self.cost == self.high)
+        top = np.minimum(self.curves.jump()[1][rows], self.more[rows])
+        self.convert[self.items] = self.fewer
+        filled = fill_in_order(np.maximum(top - self.fewer[rows], 0.0), spare)
+        self.convert[rows if isinstance(self.items, slice) else self.items[rows]] += filled
         return self.high
 
     def _few_units(self) -> bool:
-        return self.curves.whole and self.low_total - self.high_total <= 2 * len(self.items) + 2_000
+        return self.curves.whole and self.low_total - self.high_total <= 2 * len(self.cost) + 2_000
 
     def _pick_units(self, units: float) -> float:
         """Price each whole unit still in doubt and take the best."""
-        room = (self.more - self.fewer).astype(np.intp)
-        owner = np.repeat(np.arange(len(room)), room)
-        held = self.fewer[owner] + np.arange(len(owner)) - (np.cumsum(room) - room)[owner]
+        owner, offset = places_in_runs(self.more - self.fewer)
+        held = self.fewer[owner] + offset
         saving = self.curves.take(owner).worth(held) - self.cost[owner]
         order = np.argsort(-saving, kind="stable")
         spare = int(units - self.high_total)
-        self.convert[self.items] = self.fewer + np.bincount(owner[order[:spare]], minlength=len(room))
+        self.convert[self.items] = self.fewer + np.bincount(owner[order[:spare]], minlength=len(self.fewer))
         return min(max(float(saving[order[spare]]), self.low), self.high)
 
 
@@ -217,12 +221,13 @@ class _Jumps:
 
     def __init__(self, curves: Curves, cost: Floats, more: Floats, fewer: Floats) -> None:
         bottom, top = curves.jump()
-        sizes = np.minimum(top, more) - np.maximum(bottom, fewer)
-        inside = np.flatnonzero(sizes > 0)
+        inside = np.flatnonzero(fewer < top)
+        sizes = np.minimum(top[inside], more[inside]) - np.maximum(bottom[inside], fewer[inside])
+        inside, sizes = inside[sizes > 0], sizes[sizes > 0]
         margins = curves.purchase_cost[inside] - cost[inside]
         order = np.argsort(margins)
         self.margins = margins[order]
-        self.onward = np.append(np.cumsum(sizes[inside][order][::-1])[::-1], 0.0)
+        self.onward = np.append(np.cumsum(sizes[order][::-1])[::-1], 0.0)
         self.size = float(self.onward[0])
 
     def above(self, value: float) -> float:
