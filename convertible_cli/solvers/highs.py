@@ -1,4 +1,4 @@
-"""The one place that talks to HiGHS."""
+"""Linear and integer programs, solved by HiGHS through highspy."""
 
 from dataclasses import dataclass
 from typing import Any

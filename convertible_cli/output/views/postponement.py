@@ -52,7 +52,9 @@ def postponement_view(result: Postponement) -> View:
             f"{result.test_scenarios:,} others. {_dependence(result)}",
         ]
         if result.kept_one_shot_purchases:
-            remarks.append("No other purchases measured better than those of the plan without waiting.")
+            remarks.append(
+                "The purchases stay those of the plan without waiting: none were found to do better."
+            )
     else:
         remarks = ["Nothing is seen that could change the conversions, so this is the plan of solve."]
     return View(
