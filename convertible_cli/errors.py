@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from unicodedata import normalize
 
 SHOWN_PROBLEMS = 20
 
@@ -85,10 +86,10 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def lookalikes(missing: Sequence[str], known: Iterable[str]) -> list[str | None]:
-    """For each missing name, a known one that differs only in case, spacing or padding zeros."""
+    """For each missing name, a known one that differs only in case, spacing, Unicode form or padding zeros."""
 
     def bare(name: str) -> str:
-        return "".join(name.casefold().split()).removesuffix(".0").lstrip("0")
+        return "".join(normalize("NFKC", name).casefold().split()).removesuffix(".0").lstrip("0")
 
     twins = {bare(name): name for name in known} if missing else {}
     return [twins.get(bare(name)) for name in missing]

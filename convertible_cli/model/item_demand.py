@@ -71,8 +71,7 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
             families == _AUTO, "model", "auto forecasts from sales. Give --history, or name a model."
         )
     families[families == _UNNAMED] = _NORMAL if inputs.history is None else _AUTO
-    used = np.flatnonzero(np.bincount(families))
-    label = MODELS[used[0]] if len(used) == 1 else "mixed"
+    named = families.copy()
 
     mean, sd, warnings = inputs.mean, inputs.sd, []
     typed = ~np.isnan(mean) | ~np.isnan(sd)
@@ -96,6 +95,7 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
         warnings += history_warnings(inputs.history, names, overruled) + fitted.warnings(names, ~overruled)
         mean, sd = np.where(np.isnan(mean), fitted.mean, mean), np.where(np.isnan(sd), fitted.sd, sd)
         chosen = np.where(stated | ~observed, _NORMAL, choose_family(mean, sd, fitted.is_count))
+        named[(families == _AUTO) & stated] = _NORMAL
         families = np.where(families == _AUTO, chosen, families)
 
     _check_enough(faults, inputs, families, mean, sd, listed, observed)
@@ -113,6 +113,8 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
         parts.append((rows, Empirical(horizon_totals(history.quantities[:, rows], inputs.horizon).T)))
     demand = combine(parts)
     warnings += model_warnings(names, families, mean, sd, inputs.mean, inputs.sd, demand)
+    used = np.flatnonzero(np.bincount(named))
+    label = MODELS[used[0]] if len(used) == 1 else "mixed"
     return ItemDemand(demand, label, families, tuple(warnings), fitted)
 
 
