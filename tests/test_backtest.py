@@ -129,6 +129,17 @@ def test_too_many_periods_is_refused_with_the_most_that_works(horizon, most):
     assert len(backtest(short, most).labels) == most
 
 
+def test_the_default_is_twelve_periods_or_as_many_as_the_history_allows():
+    long, short = backtest(instance(sales())), backtest(instance(sales(periods=6)))
+    assert (len(long.labels), long.warnings) == (12, ())
+    assert short.rows == backtest(instance(sales(periods=6)), 4).rows
+    assert short.warnings == ("The history is long enough to test only 4 of the usual 12 periods.",)
+    with pytest.raises(InputError, match=r"^--periods: 12 is too many"):
+        backtest(instance(sales(periods=6)), 12)
+    with pytest.raises(InputError, match="longer history"):
+        backtest(instance(sales(periods=2)))
+
+
 def test_what_cannot_be_tested_is_refused():
     with pytest.raises(InputError, match="--history"):
         backtest(instance(sales(), history=None, mean=1, sd=1))

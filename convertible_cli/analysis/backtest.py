@@ -20,6 +20,7 @@ from convertible_cli.solvers.optimum import optimise
 _MODELS = ("mean", "normal", "distribution-free", "empirical", "auto")
 # A sample sd takes two observations.
 _LEAST_PAST = 2
+_USUAL_PERIODS = 12
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,13 @@ class Backtest:
 
 
 def backtest(
-    instance: Instance, periods: int = 12, *, whole_units: bool = True, progress: Progress = silent
+    instance: Instance, periods: int | None = None, *, whole_units: bool = True, progress: Progress = silent
 ) -> Backtest:
     """Plan each of the last `periods` periods from earlier sales only, and price it at the demand that came.
 
     Each plan starts from the instance's stock and convertible units. With a horizon above 1 the plans
-    overlap, and the last one ends with the history.
+    overlap, and the last one ends with the history. `periods` defaults to 12, or as many as a shorter
+    history allows.
     """
     given = history_of(instance, "backtest")
     history, horizon = given.of(instance.names), int(instance.demand_inputs.horizon)
@@ -87,8 +89,15 @@ def backtest(
         demanded[step], proved = came[rows].sum(), proved and best.gap == 0
     progress(len(starts), len(starts))
     if not tested.any():
-        text = f"no item was observed in the last {periods:,}. Give more with --periods."
-        raise InputError(Problem(text, "periods"))
+        text = (
+            f"no item was observed in the last {len(starts):,} {history.period}s. Give more with --periods."
+        )
+        raise InputError(Problem(text, "--periods"))
+    notes = _warnings(instance, given, len(starts) - tested, proved)
+    if periods is None and len(starts) < _USUAL_PERIODS:
+        notes += (
+            f"The history is long enough to test only {len(starts)} of the usual {_USUAL_PERIODS} periods.",
+        )
 
     regret = cost - hindsight
     totals = cost.sum(axis=1), regret.sum(axis=1), fill_rate(shortage.sum(axis=1), demanded.sum())
@@ -101,22 +110,25 @@ def backtest(
         period=history.period,
         horizon=horizon,
         whole_units=whole_units,
-        warnings=_warnings(instance, given, len(starts) - tested, proved),
+        warnings=notes,
     )
 
 
-def _starts(history: History, seen: Indices, periods: int, horizon: int) -> range:
-    if not periods >= 1 or periods % 1:
-        raise InputError(Problem("give --periods a whole number, 1 or more.", "periods"))
+def _starts(history: History, seen: Indices, periods: int | None, horizon: int) -> range:
+    if periods is not None and (not periods >= 1 or periods % 1):
+        raise InputError(Problem("give a whole number, 1 or more.", "--periods"))
     stop = len(history) - horizon + 1
     most = int((seen[: max(stop - 1, 0)].max(axis=1) >= _LEAST_PAST).sum())
-    if periods > most:
+    count = min(_USUAL_PERIODS, most) if periods is None else int(periods)
+    if not 0 < count <= most:
         needs = f"each test needs {_LEAST_PAST} earlier {history.period}s to fit on"
         needs += f" and {horizon:,} to cover" if horizon > 1 else ""
         fix = f"Give --periods {most} or fewer." if most else "Give a longer history."
-        text = f"{periods:,} is too many: the history has {len(history):,}, and {needs}. {fix}"
-        raise InputError(Problem(text, "periods"))
-    return range(stop - int(periods), stop)
+        text = f"the history has {len(history):,}, and {needs}. {fix}"
+        if periods is None:
+            raise InputError(Problem(f"there are too few periods: {text}", "--history"))
+        raise InputError(Problem(f"{count:,} is too many: {text}", "--periods"))
+    return range(stop - count, stop)
 
 
 def _certain(amounts: Floats) -> Demand:

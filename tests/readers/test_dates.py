@@ -9,8 +9,8 @@ from convertible_cli import InputError
 from convertible_cli.readers.history.dates import read_dates
 
 
-def read(*texts, order=None, weeks=False):
-    return read_dates(texts, lambda index: f"line {index + 2}", order, weeks)
+def read(*texts, order=None, counts="month"):
+    return read_dates(texts, lambda index: f"line {index + 2}", order, counts)
 
 
 def iso(dates):
@@ -29,7 +29,7 @@ FORMS = {
         "month",
         "1996-01-01",
     ): "JAN96|Jan-96|Jan '96|January 1996|1996 Jan|1996-01|1996/1|01/1996|199601|1996M01",
-    ("month", "2025-03-01"): "Mar-25|März 2025|25-Mar|03.2025|2025.03",
+    ("month", "2025-03-01"): "Mar-25|März 2025|25-Mar|03.2025|2025.03|003.2025",
     ("week", "2025-02-10"): "2025-W07|2025W07|2025-w7|W07 2025|Week 7, 2025|KW 07/2025|W07-25",
     ("week", "2020-12-28"): "2020-W53",
     ("quarter", "2025-07-01"): "2025-Q3|2025Q3|Q3 2025|Q3-25|3Q25|Q3/2025",
@@ -81,7 +81,7 @@ def test_firsts_of_the_month_across_a_new_year_are_months_with_a_note(form):
 
 
 def test_six_digits_are_weeks_only_when_asked():
-    assert iso(read("202507", "202514", weeks=True)) == ["2025-02-10", "2025-03-31"]
+    assert iso(read("202507", "202514", counts="week")) == ["2025-02-10", "2025-03-31"]
     with pytest.raises(InputError, match="--period week"):
         read("202507", "202514")
 

@@ -53,7 +53,21 @@ def log(first, last, weekdays=range(7)):
         "when,0017,B|202503,5,0|202502,0,2|202501,3,",
         "item,2025-01,2025-02,2025-03|0017,3,0,5|B,,2,0",
         ",Mar 2025,Feb 2025,Jan 2025|0017,5,0,3|B,0,2,",
-        "Line,Part No.,Launch,202501,202502,202503|x,0017,2020-01,3,0,1|x,B,2021-03,,2,0|y,0017,,0,0,4",
+        "Line,Part No.,Launch,202501,202502,202503|x,0017,2020-01,3,0,5|x,B,2021-03,,2,0",
+        "Year,Month,Item,Qty|2025,1,0017,3|2025,2,B,2|2025,3,0017,5",
+        "Artikel;Monat;Quartal;Jahr;Menge|0017;Jan;1;25;3|B;Feb;1;25;2|0017;März;1;25;5",
+        "Year,Month,Day,Item,Qty|2025,1,31,0017,3|2025,2,28,B,2|2025,3,31,0017,5",
+        "Year,Month,Date,Item,Qty|2024,7,2025-01,0017,3|2024,8,2025-02,B,2|2024,9,2025-03,0017,5",
+        "Fiscal Year,Posting Period,Item,Qty|2025,01,0017,3|2025,02,B,2|2025,03,0017,5",
+        "Year,Month,0017,B|2025,1,3,|2025,2,0,2|2025,3,5,0",
+        "Material;Period;Quantity|0017;001.2025;3|B;002.2025;2|0017;003.2025;5",
+        "Material;001.2025;002.2025;003.2025|0017;3;0;5|B;;2;0",
+        "item,Qty 2025-01,Qty 2025-02,Qty 2025-03|0017,3,0,5|B,,2,0",
+        "code,Jan-25 (units),Feb-25 (units),Mar-25 (units)|0017,3,0,5|B,,2,0",
+        "item,Launch,sales_2025_01,sales_2025_02,sales_2025_03|0017,2020-01,3,0,5|B,2021-01,,2,0",
+        "date,item,Sales (EUR),Stk|2025-01,0017,300.50,3|2025-02,B,41,2|2025-03,0017,9,5",
+        "date,item,Order Qty,Price,On hand|2025-01,0017,3,1,7|2025-02,B,2,1,7|2025-03,0017,5,1,7",
+        "date,SKU,Product,qty|2025-01,0017,Pumps,3|2025-02,B,Pumps,2|2025-03,0017,Pumps,5",
         "code,45658,45689,45717|0017,3,0,5|B,,2,0",
     ],
 )
@@ -95,6 +109,70 @@ def test_the_items_show_which_column_names_them(read):
     assert_holds(read(text, item_names=["7001", "7002"]), "2025-01", {"7001": [3, 0], "7002": [NA, 4]})
 
 
+@pytest.mark.parametrize(
+    ("text", "period", "first", "count"),
+    [
+        ("week,item|2025-01,A|2025-02,A", None, "2025-W01", 2),
+        ("item,Calendar Week|A,12.2025|A,13.2025|A,14.2025", None, "2025-W12", 3),
+        ("Period (ISO week),item|2020-52,A|2021-1,A", None, "2020-W52", 3),
+        ("Year,KW,item|2025,52,A|2026,1,A", None, "2025-W52", 2),
+        ("item,Week 2025-01,Week 2025-02|A,1,1", None, "2025-W01", 2),
+        ("date,item|2025-12,A|2025-13,A", "week", "2025-W12", 2),
+        ("item,2025-12,2025-13,2025-14|A,1,1,1", "week", "2025-W12", 3),
+        ("quarter,item|2025-4,A|2026-1,A", None, "2025-Q4", 2),
+        ("item,2024-1,2024-2,2024-3,2024-4,2025-1|A,1,1,1,1,1", "quarter", "2024-Q1", 5),
+        ("Qtr,item|20254,A|20261,A", None, "2025-Q4", 2),
+        ("year,quarter,item|2025,Q4,A|2026,Q1,A", None, "2025-Q4", 2),
+        ("week,item|2025-01-06,A|2025-01-13,A", None, "2025-W02", 2),
+    ],
+)
+def test_the_header_says_what_a_number_beside_the_year_counts(read, text, period, first, count):
+    history = read(text, period=period)
+    assert (history.label(0), len(history), history.names, history.warnings) == (first, count, ("A",), ())
+
+
+def test_a_split_date_can_be_named_and_can_span_years(read):
+    text = "year,month,week,item|2025,1,5,A|2025,2,6,A"
+    assert_holds(read(text, columns={"date": "week"}), "2025-W05", {"A": [1, 1]})
+    rows = "|".join(f"{2023 + month // 12},{month % 12 + 1},{month},1" for month in range(36))
+    assert_holds(read(f"Year,Month,A,B|{rows}"), "2023-01", {"A": range(36), "B": [1] * 36})
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("date,item,Qty In,Out|2025-01,A,3,9|2025-02,A,4,9", 'read from "Qty In", not from "Out"'),
+        ("date,item,Qty ('000)|2025-01,A,3|2025-02,A,4", "in thousands"),
+        ("month,A,Turnover (EUR)|2025-01,3,90|2025-02,4,120", 'sales: "Turnover (EUR)"'),
+        ("item,Measure,Jan-25,Feb-25|A,Actual,1,2|A,Forecast,2,2", 'rows are added up for item "A"'),
+        ("item,Qty Jan-25,Value Jan-25,Qty Feb-25,Value Feb-25|A,3,90,4,120", '"Qty", not from "Value"'),
+        ("item,Forecast Jan-25,Forecast Feb-25|A,3,4", 'headed "Forecast"'),
+    ],
+)
+def test_a_doubtful_quantity_is_said(read, text, note):
+    assert_holds(read(text), "2025-01", {"A": [3, 4]}, note)
+
+
+def test_a_doubt_is_settled_by_a_flag_or_by_the_items(read):
+    text = "date,Material,Item,Sales (EUR),Out|2025-01,A,10,3,1|2025-02,A,20,4,1"
+    options = ReadOptions(columns={"quantity": "Sales (EUR)"})
+    assert_holds(read(text, options, item_names=["A"]), "2025-01", {"A": [3, 4]})
+    options = ReadOptions(columns={"quantity": "Out", "name": "Material"})
+    assert_holds(read(text, options), "2025-01", {"A": [1, 1]})
+
+
+def test_dated_item_names_beside_a_column_of_dates_stay_names(read):
+    history = read("month,Diary 2025-01,Diary 2025-02,4711-23|2025-01,1,2,3")
+    assert_holds(history, "2025-01", {"Diary 2025-01": [1], "Diary 2025-02": [2], "4711-23": [3]})
+
+
+def test_the_errors_of_a_file_come_together_in_its_order(read):
+    with pytest.raises(InputError) as caught:
+        read("date,item,qty|2025-01-01,A,3|2025-02-01,A,x|2025-13-01,A,4|2025-04-01,,4|2025-05-01,A")
+    found = [(problem.place[-6:], problem.field) for problem in caught.value.problems]
+    assert found == [("line 3", "quantity"), ("line 4", "date"), ("line 5", "item"), ("line 6", "")]
+
+
 def test_named_columns_overrule_headers_and_flags_overrule_the_instance(read):
     text = "t,item,k,quantity,n,m|2025-01,x,7,1,3,30|2025-02,x,7,1,4,40"
     columns = {"date": "t", "item": "K", "quantity": "n"}
@@ -106,6 +184,7 @@ def test_named_columns_overrule_headers_and_flags_overrule_the_instance(read):
 def test_without_a_quantity_each_row_is_a_unit(read):
     assert_holds(read("date,item|2025-01,A|2025-01,A|2025-02,A"), "2025-01", {"A": [2, 1]})
     assert_holds(read("order_id,date,item,price|9,2025-01,A,2.5"), "2025-01", {"A": [1]})
+    assert_holds(read("date,item,value|2025-01,A,5"), "2025-01", {"A": [1]}, 'If the quantity is in "value"')
     history = read("date,item,antal|2025-01,A,5|2025-02,A,6")
     assert_holds(history, "2025-01", {"A": [1, 1]}, '"antal", name it with --column quantity=')
 
@@ -188,7 +267,24 @@ def test_a_longer_period_adds_up_whole_periods_only(read, text, period, first, e
         ("month,A|2025-01,1", {"period": "week"}, "--period month or longer"),
         ("month,A|2025-01,1", {"period": "monthly"}, 'Did you mean "month"'),
         ("date,item|2024-01-01,A|2025-01-01,A", {}, "Give --period"),
-        ("year,month,item|2025,1,A", {}, "Put the year with it"),
+        ("month,item|1,A", {}, "Put the year with it"),
+        ("Fiscal Year,Month,item|2025,10,A", {}, "Put the year with it"),
+        ("year,month,week,item|2025,1,1,A", {}, '"month" or "week". Choose with --column date='),
+        ("year,month,item|2025,1,A|2025,,A", {}, "line 3, date: is blank"),
+        ("date,item|2025-01,A|2025-02,A", {"period": "week"}, "--period: .* is a whole month"),
+        ("date,item|2025-12,A|2025-13,A", {}, "If it is a week, give --period week"),
+        ("item,2024-1,2024-2,2024-3,2024-4,2025-1|A,1,1,1,1,1", {}, "a month or a quarter"),
+        ("quarter,item|2025-03,A|2025-06,A", {}, "is not a year and quarter"),
+        ("week,item|2025-W52,A|2025-W53,A", {}, "2025 has 52 weeks"),
+        ("year,week,item|2025,52,A|2025,53,A", {}, "2025 has 52 weeks"),
+        ("date,item,Sales (EUR)|2025-01,A,3", {}, "holds money.*--column quantity="),
+        ("date,Material,Item,qty|2025-01,A,1,3|2025-02,B,1,4", {}, '"Material" or "Item".*--column item='),
+        ("date,Material,Item,qty|2025-01,A,10,3|2025-01,B,20,4", {}, "--column item="),
+        ("item,Plan Jan-25,Plan Feb-25,Act Jan-25,Act Feb-25|A,1,2,3,4", {}, '"Plan" and "Act". Keep one'),
+        ("item,EUR Jan-25,EUR Feb-25|A,1,2", {}, "the units sold"),
+        ("date,item,qty|2025-01,A,3-|2025-02,A,5-|2025-02,A,90|2025-03,A,4-", {}, "signs look reversed"),
+        ("month,A|2025-01,-3|2025-02,NA", {}, "signs look reversed"),
+        ("month,A|2025-01,3|2025-02,4x", {}, "12.5, or NA if"),
         ("date,qty|2025-01,3", {"item_names": ["A"]}, "--column item="),
         ("date,item,qty", {}, "no sales"),
         ("2025-01-01,A,3|2025-01-02,A,4", {}, "Add a row of headers"),

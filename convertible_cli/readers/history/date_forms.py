@@ -40,17 +40,17 @@ _MARKS = dict.fromkeys(("w", "wk", "week", "kw", "cw"), "W") | dict.fromkeys(("q
 _PLACES = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 
 
-def readings(text: str, *, numbered_weeks: bool = False) -> dict[str, Reading]:
+def readings(text: str, counts: str = "month") -> dict[str, Reading]:
     """What `text` means under each order of day, month and year that makes it a date.
 
-    `numbered_weeks` reads 202507 as a week, not a month.
+    `counts` is what a plain number beside a year stands for, as in 2025-03: a week, month or quarter.
     """
     if len(text) > 60:
         return {}
     found = {}
-    for order, (kind, year, *rest) in _candidates(text, numbered_weeks).items():
+    for order, (kind, year, *rest) in _candidates(text, counts).items():
         try:
-            start = _first_day(kind, _full_year(year), *map(int, rest))
+            start = _first_day(kind, full_year(year), *map(int, rest))
         except (ValueError, OverflowError):
             continue
         found[order] = "day" if len(rest) == 2 else kind, start
@@ -80,11 +80,13 @@ def _always(*parts: str) -> dict[str, tuple[str, ...]]:
     return dict.fromkeys(ORDERS, parts)
 
 
-def _candidates(text: str, numbered_weeks: bool) -> dict[str, tuple[str, ...]]:
+def _candidates(text: str, counts: str) -> dict[str, tuple[str, ...]]:
     """For each order: the kind of period, then the year and the numbers within it, still unchecked."""
     text = _FILLER.sub(" ", _plain(re.sub(TIME_OF_DAY, "", text.strip()))).strip()
+    # SAP pads a posting period to three digits.
+    text = re.sub(r"^0(?=\d\d[./](?:19|20)\d\d$)", "", text)
     if bare := re.fullmatch(r"([0-9]{5,8})(?:[.,][0-9]+)?", text):
-        return _bare_number(bare[1], numbered_weeks) if len(bare[1]) == 5 or bare[1] == text else {}
+        return _bare_number(bare[1], counts) if len(bare[1]) == 5 or bare[1] == text else {}
     if not re.fullmatch(r"[a-z0-9][a-z0-9\s\-–./,'’_]*", text):
         return {}
     words = re.findall(r"[0-9]+|[a-z]+", text)
@@ -103,13 +105,15 @@ def _candidates(text: str, numbered_weeks: bool) -> dict[str, tuple[str, ...]]:
             return {order: ("day", *(numbers[at] for at in places)) for order, places in _PLACES.items()}
         case "MY" | "YM" | "Mn" | "nM":
             return _always("month", numbers[0], months[0])
-        # As a decimal, 2025.1 could be January, or October with its 0 lost.
-        case "Yn" | "Ymn" if not re.fullmatch(r"\d+[.,]\d", text) and "," not in text:
+        case "Ymn":
             return _always("month", *numbers)
+        # As a decimal, 2025.1 could be January, or October with its 0 lost.
+        case "Yn" if "," not in text and (counts == "quarter" or not re.fullmatch(r"\d+\.\d", text)):
+            return _always(counts, *numbers)
         case "nY" if "," not in text:
-            return _always("month", *numbers[::-1])
+            return _always(counts, *numbers[::-1])
         case "nn" if re.fullmatch(r"\d+[-/]\d+", text):
-            return _always("month", *numbers[::-1]) | {"ymd": ("month", *numbers)}
+            return _always(counts, *numbers[::-1]) | {"ymd": (counts, *numbers)}
         case "YWnn":
             return _always("week", *numbers)
         case "YWn" | "nWn" | "YQn" | "YnQ" | "nQn" if len(numbers[0]) > 1:
@@ -125,12 +129,12 @@ def _symbol(word: str) -> str:
     return "M" if word in _month_numbers() else "m" if word == "m" else _MARKS.get(word, "?")
 
 
-def _bare_number(digits: str, numbered_weeks: bool) -> dict[str, tuple[str, ...]]:
+def _bare_number(digits: str, counts: str) -> dict[str, tuple[str, ...]]:
+    if int(digits[:4]) in _LIKELY_YEARS and (len(digits) == 6 or (len(digits) == 5 and counts == "quarter")):
+        return _always(counts, digits[:4], digits[4:])
     if len(digits) == 5 and int(digits) in _LIKELY_SERIALS and digits[0] != "0":
         day = date.fromordinal(_EPOCH + int(digits) - _SERIAL_EPOCH)
         return _always("day", *day.isoformat().split("-"))
-    if len(digits) == 6 and int(digits[:4]) in _LIKELY_YEARS:
-        return _always("week" if numbered_weeks else "month", digits[:4], digits[4:])
     if len(digits) == 8 and int(digits[:4]) in _LIKELY_YEARS and int(digits[4:6]) <= 12:
         return _always("day", digits[:4], digits[4:6], digits[6:])
     if len(digits) == 8 and int(digits[4:]) in _LIKELY_YEARS:
@@ -139,7 +143,7 @@ def _bare_number(digits: str, numbered_weeks: bool) -> dict[str, tuple[str, ...]
     return {}
 
 
-def _full_year(digits: str) -> int:
+def full_year(digits: str) -> int:
     if len(digits) == 1:
         raise ValueError(digits)
     year = int(digits)

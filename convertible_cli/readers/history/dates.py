@@ -30,10 +30,33 @@ class Dates:
         return f"{quoted(self.texts[index])} ({self.place(index)})"
 
 
+def numbers_count(texts: Sequence[str], named: str | None, period: str | None, place: str) -> str:
+    """What the 03 of 2025-03 counts, given the period that the header `named` and the one asked for."""
+    if named in ("week", "month", "quarter"):
+        return named
+    if period == "week" and (
+        all(text.isdigit() for text in texts)
+        or any(not readings(text) and readings(text, "week") for text in texts)
+    ):
+        return "week"
+    # Five different periods, all numbered 1 to 4, span a new year with nothing from May to December.
+    if period != "month" and len(texts) > 4 and all(_is_month_or_quarter(text) for text in texts):
+        if period == "quarter":
+            return "quarter"
+        text = f"{quoted(texts[0])} could be a month or a quarter. Give --period month or --period quarter."
+        raise InputError(Problem(text, "date", place=place))
+    return "month"
+
+
+def _is_month_or_quarter(text: str) -> bool:
+    months, quarters = readings(text), readings(text, "quarter")
+    return bool(months and quarters and months != quarters)
+
+
 def read_dates(
-    texts: Sequence[str], place: Callable[[int], str], order: str | None = None, numbered_weeks: bool = False
+    texts: Sequence[str], place: Callable[[int], str], order: str | None = None, counts: str = "month"
 ) -> Dates:
-    """`texts` are the column's distinct values; `numbered_weeks` reads 202507 as a week."""
+    """`texts` are the column's distinct values; `counts` is what the 03 of 2025-03 stands for."""
 
     def problem(index: int, text: str) -> Problem:
         return Problem(f"{quoted(texts[index])} {text}" if texts[index] else text, "date", place=place(index))
@@ -41,9 +64,9 @@ def read_dates(
     found: list[dict[str, Reading]] = []
     problems = []
     for index, text in enumerate(texts):
-        found.append(readings(text, numbered_weeks=numbered_weeks))
+        found.append(readings(text, counts))
         if not found[-1]:
-            problems.append(problem(index, _why_not(text)))
+            problems.append(problem(index, _why_not(text, counts)))
         elif order is not None and order not in found[-1]:
             problems.append(problem(index, f"is not a date in the order {order}. Mend it, or --date-order."))
         if len(problems) > SHOWN_PROBLEMS:
@@ -86,15 +109,24 @@ def read_dates(
     return dates
 
 
-def _why_not(text: str) -> str:
+def _why_not(text: str, counts: str) -> str:
     if not text:
         return "is blank. Give the date, or delete the row."
     if month_number(text):
         return "has no year. Write it as Jan 2025 or 2025-01."
-    if readings(text, numbered_weeks=True):
-        return "is not a year and month. If it is a year and week, give --period week."
+    for kind, start in readings(re.sub(r"53(?![0-9])", "52", text), counts).values():
+        if kind == "week":
+            year = period_label("day", start)[:4]
+            return (
+                f"is not a date: {year} has 52 weeks, counted the ISO way. Put its sales in week 52, or in "
+                f"week 1 of {int(year) + 1}."
+            )
+    if counts == "month" and readings(text, "week"):
+        return 'is not a year and month. If it is a week, give --period week or head the column "week".'
+    if counts == "quarter" and readings(text):
+        return "is not a year and quarter, as its header says. Write it as 2025-Q4, or mend the header."
     if len(text) <= 2 and text.isdigit():
-        return "is not a date. Put the year with it in one column, as in 2025-12 or 2025-W07."
+        return 'is not a date. Put the year with it, as in 2025-12 or 2025-W07, or in a column headed "year".'
     return "is not a date. Write it as 2025-12-31, 31.12.2025, 2025-12, 2025-W07 or 2025-Q4."
 
 

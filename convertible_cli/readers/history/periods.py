@@ -37,11 +37,13 @@ def arrange(dates: Dates, period: str | None, *, lists_every_period: bool) -> Ca
         period = grain if dates.kind != "day" or not steps.size or steps.min() == 1 else None
     if period is None:
         text = "the dates do not show how long a period is. Give --period day, week, month or quarter."
-        raise InputError(Problem(text, "period", place=dates.place(0)))
+        raise InputError(Problem(text, "--period", place=dates.place(0)))
     if grain is not None and PERIODS.index(period) < PERIODS.index(grain):
         if dates.kind != "day":
             text = f"{quoted(dates.texts[0])} is a whole {grain}. Give --period {grain} or longer."
-            raise InputError(Problem(text, "period", place=dates.place(0)))
+            if (grain, period) == ("month", "week"):
+                text += ' If it is a week, write it as 2025-W07 or head the column "week".'
+            raise InputError(Problem(text, "--period", place=dates.place(0)))
         if len(dates.days) > 2:
             warnings.append(
                 f"The history has one date a {grain} at most, so most {period}s count as zero demand. "

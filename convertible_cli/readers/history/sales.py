@@ -1,6 +1,8 @@
 """A sales history, in any layout, as demand by period and item."""
 
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,21 +11,22 @@ import polars as pl
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, suggestion
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, some, suggestion
 from convertible_cli.forecast.history import History, check_period
-from convertible_cli.readers.history.date_forms import TIME_OF_DAY, readings
-from convertible_cli.readers.history.dates import Dates, read_dates
-from convertible_cli.readers.history.headers import header_score, is_week
-from convertible_cli.readers.history.layouts import ANY_TOTAL, DASHES, NOT_OBSERVED, Layout, find_layout
+from convertible_cli.readers.history.date_forms import TIME_OF_DAY, full_year, readings
+from convertible_cli.readers.history.dates import Dates, numbers_count, read_dates
+from convertible_cli.readers.history.headers import header_score, named_period
+from convertible_cli.readers.history.layouts import ANY_TOTAL, Layout, find_layout, joined
 from convertible_cli.readers.history.periods import arrange
-from convertible_cli.readers.history.sums import UNOBSERVED, add_up
+from convertible_cli.readers.history.quantities import read_quantities
+from convertible_cli.readers.history.sums import add_up
+from convertible_cli.readers.history.worded import without_wording
 from convertible_cli.readers.numerals import CELL_ERRORS, not_a_number
 from convertible_cli.readers.source import Source
 from convertible_cli.readers.tables.opening import Tables
-from convertible_cli.readers.tables.table import TOTAL, Rule, Table
+from convertible_cli.readers.tables.table import TOTAL, Table
 
 FIELDS = ("item", "date", "quantity")
-_QUANTITY = Rule("quantity", dict.fromkeys(NOT_OBSERVED, UNOBSERVED) | dict.fromkeys(DASHES, 0.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,30 +50,32 @@ def read_history(
 ) -> History:
     """`columns` maps item, date and quantity to headers. `item_names` help to tell the layouts apart."""
     if period is not None:
-        check_period(period)
+        _check_period(period)
     columns, names = columns or {}, frozenset(item_names or ())
     table = tables.open(source, lambda cells: header_score(cells, columns.values(), names))
     if not len(table):
         raise InputError(Problem("has a header but no sales below it.", place=table.label))
-    if table.problems:
-        raise InputError(table.problems)
-    layout = find_layout(table, _given_columns(table, columns), names)
-    if layout.date is None:
-        layout = _without_coarser_periods(table, layout)
-    table, when, what = _label(table, layout, names)
-
-    def place(code: int) -> str:
-        at = when.first(code)
-        return (
-            table.place(None, layout.quantities[at]) if layout.date is None else table.place(at, layout.date)
-        )
-
     tables.use.used("date_order")
-    in_weeks = period == "week" or (layout.date is not None and is_week(table.header[layout.date]))
-    dates = read_dates(when.texts, place, tables.options.date_order, in_weeks)
+    problems = table.problems
+    if len(problems) > SHOWN_PROBLEMS or len(problems) == len(table):
+        raise InputError(problems)
+    if problems:
+        table = table.without_rows(np.array([problem.row for problem in problems]))
+    with _gathering(problems):
+        given = _given_columns(table, columns)
+        table, wording = (table, "") if given.keys() - {"item"} else without_wording(table, names)
+        layout = find_layout(table, _given_columns(table, columns), names)
+        if layout.date is None:
+            layout = _without_coarser_periods(table, layout)
+        table, when, what = _label(table, layout, names)
+        problems += _bad_names(table, layout, what)
+        with _gathering(problems):
+            dates = _dates(table, layout, when, wording, period)
+        values, warnings = read_quantities(table, layout, lambda row: what.texts[what.codes[row]])
+    if problems:
+        raise InputError(sorted(problems, key=_line))
     if layout.date is None:
-        _refuse_repeats(table, layout, dates.days[when.codes].tolist(), "period")
-    values, warnings = _quantities(table, layout, what)
+        warnings += _repeated_items(table, what)
     if a_row_a_sale := layout.date is not None and layout.item is not None:
         values, date_of, item_of = values[0], when.codes, what.codes
     else:
@@ -95,6 +100,27 @@ def read_history(
     )
 
 
+def _check_period(period: str) -> None:
+    try:
+        check_period(period)
+    except InputError as error:
+        raise InputError(replace(problem, field="--period") for problem in error.problems) from None
+
+
+@contextmanager
+def _gathering(problems: list[Problem]) -> Iterator[None]:
+    """Put what goes wrong into `problems`, so that a file's errors are reported together."""
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+
+
+def _line(problem: Problem) -> int:
+    found = re.search(r"(?:line |row |cell [A-Z]+)([0-9]+)$", problem.place)
+    return int(found[1]) if found else 0
+
+
 def _given_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
     """The columns named by --column, or else in the instance."""
     given: dict[str, int] = {}
@@ -110,6 +136,9 @@ def _given_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
             text = f"{quoted(header)} is named for two fields. Give each its own column."
             raise InputError(Problem(text, field, place=table.place()))
         given[field] = column
+    # The items call this field "name", and one flag should serve both files.
+    if "item" not in given and (column := table.mapped("name")) is not None and column not in given.values():
+        given["item"] = column
     return given
 
 
@@ -130,11 +159,9 @@ def _label(table: Table, layout: Layout, names: Collection[str]) -> tuple[Table,
     when = what = _Labels(headers, np.arange(len(headers)))
     totals = np.zeros(len(table), dtype=bool)
     if layout.date is not None:
-        when = _distinct(_without_times(table.text(layout.date)))
+        when = _distinct(_without_times(joined(table, layout.date_parts)))
         totals |= _matches(when, ANY_TOTAL, ())
-    if layout.item is None:
-        _refuse_repeats(table, layout, headers, "item")
-    else:
+    if layout.item is not None:
         what = _distinct(table.text(layout.item))
         totals |= _matches(what, TOTAL, names)
     # A total's label can also stand in some other column, with the date or the name left blank.
@@ -149,16 +176,48 @@ def _label(table: Table, layout: Layout, names: Collection[str]) -> tuple[Table,
         raise InputError(Problem("has only totals. Give the sales of each item.", place=table.label))
     if totals.any():
         return _label(table.without_totals(np.flatnonzero(totals)), layout, names)
-
-    bad = [code for code, text in enumerate(what.texts) if not text or text in CELL_ERRORS]
-    if bad and layout.item is not None:
-        problems = []
-        for row in np.flatnonzero(np.isin(what.codes, bad))[: SHOWN_PROBLEMS + 1].tolist():
-            text = what.texts[what.codes[row]]
-            text = not_a_number(text) if text else "is blank. Name the item, or delete the row."
-            problems.append(Problem(text, "item", place=table.place(row, layout.item)))
-        raise InputError(problems)
     return table, when, what
+
+
+def _bad_names(table: Table, layout: Layout, items: _Labels) -> list[Problem]:
+    if layout.item is None:
+        return _repeats(table, layout, items.texts, "item")
+    bad = [code for code, text in enumerate(items.texts) if not text or text in CELL_ERRORS]
+    problems = []
+    for row in np.flatnonzero(np.isin(items.codes, bad))[: SHOWN_PROBLEMS + 1].tolist() if bad else ():
+        text = items.texts[items.codes[row]]
+        text = not_a_number(text) if text else "is blank. Name the item, or delete the row."
+        problems.append(Problem(text, "item", place=table.place(row, layout.item)))
+    return problems
+
+
+def _repeated_items(table: Table, items: _Labels) -> list[str]:
+    """With a row an item, a second row is as likely a forecast or a value as more sales."""
+    repeated = np.flatnonzero(np.bincount(items.codes) > 1)
+    if not repeated.size:
+        return []
+    return [
+        f"{table.label}: several rows are added up for {some(items.texts, repeated)}. Delete any that are "
+        "not units sold, such as forecasts."
+    ]
+
+
+def _dates(table: Table, layout: Layout, when: _Labels, wording: str, period: str | None) -> Dates:
+    def place(code: int) -> str:
+        at = when.first(code)
+        return (
+            table.place(None, layout.quantities[at]) if layout.date is None else table.place(at, layout.date)
+        )
+
+    texts = when.texts
+    if len(layout.date_parts) > 1:
+        texts = [re.sub(r"^[0-9]{2}(?=-)", lambda year: str(full_year(year[0])), text) for text in texts]
+    named = named_period(wording if layout.date is None else table.header[layout.date])
+    counts = numbers_count(texts, named, period, place(0))
+    dates = read_dates(texts, place, table.use.options.date_order, counts)
+    if layout.date is None and (twice := _repeats(table, layout, dates.days[when.codes].tolist(), "period")):
+        raise InputError(twice)
+    return dates
 
 
 def _without_times(texts: pl.Series) -> pl.Series:
@@ -184,39 +243,15 @@ def _matches(labels: _Labels, pattern: str, unless: Collection[str]) -> Mask | b
     return np.isin(labels.codes, codes) if codes else False
 
 
-def _refuse_repeats(table: Table, layout: Layout, keys: Sequence[object], what: str) -> None:
+def _repeats(table: Table, layout: Layout, keys: Sequence[object], what: str) -> list[Problem]:
     first: dict[object, int] = {}
-    for key, column in zip(keys, layout.quantities, strict=True):
-        if first.setdefault(key, column) != column:
-            text = f"two columns are for the {what} {table.title(column)}. Add them into one, or delete one."
-            raise InputError(Problem(text, place=table.place(None, column)))
-
-
-def _quantities(table: Table, layout: Layout, items: _Labels) -> tuple[Floats, list[str]]:
-    """A row for each column of quantities: NaN where blank, and -inf where not observed."""
-    if not layout.quantities:
-        return np.ones((1, len(table))), []
-    rules = [_QUANTITY] * len(layout.quantities)
-    if layout.date is None or layout.item is None:
-        rules = [replace(_QUANTITY, field=f"column {table.title(column)}") for column in layout.quantities]
-    numbers = table.numbers(layout.quantities, rules)
-    values, problems = numbers.values, list(numbers.problems)
-    huge = (values > limits.MAGNITUDE) | ((values < -limits.MAGNITUDE) & (values != UNOBSERVED))
-    for at, row in np.argwhere(huge)[: SHOWN_PROBLEMS + 1].tolist() if huge.any() else ():
-        text = (
-            f"{values[at, row]:g} is past the limit of {limits.MAGNITUDE:g}. Mend it, or use a larger unit."
+    return [
+        Problem(
+            f"two columns are for the {what} {table.title(column)}. Add them into one, or delete one.",
+            place=table.place(None, column),
         )
-        problems.append(Problem(text, rules[at].field, row, place=table.place(row, layout.quantities[at])))
-    if problems and layout.item is not None:
-        problems = [replace(one, name=items.texts[items.codes[one.row or 0]]) for one in problems]
-    if problems:
-        raise InputError(problems)
-    if not np.isfinite(values).any():
-        raise InputError(Problem("has no quantities: every one is blank or NA.", place=table.label))
-    return values, [
-        f"{place}: the quantity is in {currency}, but demand is counted in units. Name their column with "
-        "--column quantity=HEADER."
-        for currency, place in numbers.currencies[:1]
+        for key, column in zip(keys, layout.quantities, strict=True)
+        if first.setdefault(key, column) != column
     ]
 
 
