@@ -14,6 +14,11 @@ CELL_ERRORS = (
     *("#NV", "#WERT!", "#BEZUG!", "#VALEUR!", "#N/D", "#N/B", UNCALCULATED),
 )
 
+DATED = re.compile(
+    r"\b(?:[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}|(?:19|20)[0-9]{2}-[WQ]?[0-9]{1,2})(?![0-9])"
+)
+"""Enough to tell a date from a name or a number. `history` reads dates."""
+
 SPACERS = " \u00a0\u202f\u2009'’"
 _CODES = (
     "USD EUR GBP JPY CNY RMB CHF CAD AUD NZD SEK NOK DKK PLN CZK HUF RON INR BRL MXN ZAR KRW RUB TRY SGD HKD"
@@ -21,13 +26,40 @@ _CODES = (
 CURRENCY = "|".join(
     (r"(?:US|CA|AU|NZ|HK|[RCAS])?\$|[€£¥￥₹₽₩₺₪₫₴฿₱₦円元]|zł|Kč|Ft|kr\.?|Fr\.|Rs\.?", *_CODES.split())
 )
-_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹", "PLN": "zł"}
-_SIGNS |= dict.fromkeys(("CAD", "AUD", "NZD", "MXN", "SGD", "HKD"), "$")
-_SIGNS |= {"SEK": "kr", "NOK": "kr", "DKK": "kr", "kr.": "kr", "CZK": "Kč", "BRL": "R$", "Fr.": "CHF"}
+_SIGNS = {
+    "$": "USD CAD AUD NZD MXN SGD HKD",
+    "KR KR.": "SEK NOK DKK",
+    "¥ ￥": "JPY CNY",
+    "US$": "USD",
+    "C$ CA$": "CAD",
+    "A$ AU$": "AUD",
+    "NZ$": "NZD",
+    "HK$": "HKD",
+    "S$": "SGD",
+    "R$": "BRL",
+    "€": "EUR",
+    "£": "GBP",
+    "円": "JPY",
+    "元 RMB": "CNY",
+    "₹ RS RS.": "INR",
+    "₽": "RUB",
+    "₩": "KRW",
+    "₺": "TRY",
+    "ZŁ": "PLN",
+    "KČ": "CZK",
+    "FT": "HUF",
+    "FR.": "CHF",
+}
+_CODES_OF = {sign: set(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()}
+
+FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
+"""The wide forms of ASCII that East Asian keyboards type. Unicode's own folding would make ² a digit."""
+_NARROW = str.maketrans(FULL_WIDTH)
 
 _NUMERAL = re.compile(
     rf"(?P<outer>{CURRENCY})?\s*(?P<sign>[-+−–(])?\s*(?P<before>{CURRENCY})?\s*"
-    rf"(?P<body>(?P<digits>[.,]?[0-9]+(?:[.,{SPACERS}][0-9]+)*\.?)(?:[eE][-+]?[0-9]+)?)"
+    rf"(?P<body>(?P<digits>[.,]?[0-9]+(?:[.,{SPACERS}][0-9]+)*(?:\.(?![-−–—]))?)"
+    r"(?:[eE][-+]?[0-9]+)?)(?P<whole>[.,:][-−–—]{1,2})?"
     rf"\s*(?P<after>%|{CURRENCY})?\s*(?P<close>[-−)])?\s*(?P<last>{CURRENCY})?"
 )
 _LONGEST = 100
@@ -70,13 +102,21 @@ def grouping(mark: str) -> str:
     return f"[{',' if mark == '.' else '.'}{SPACERS}]"
 
 
+def narrow(text: str) -> str:
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def numeral(text: str) -> Numeral | None:
+    text = narrow(text)
     found = _NUMERAL.fullmatch(text) if len(text) <= _LONGEST else None
     if found is None:
         return None
     sign, close = found["sign"] or "", found["close"] or ""
     units = [found[part] for part in ("outer", "before", "after", "last") if found[part]]
     marks = "".join(mark for mark, digits in _DIGITS.items() if digits.fullmatch(found["digits"]))
+    if found["whole"]:
+        # A dash stands for the decimals of 1.250,- so any mark before it separates thousands.
+        marks = "".join(mark for mark in marks if mark not in found["digits"])
     signed_once = (sign, close) == ("(", ")") or not (sign == "(" or close == ")" or (sign and close))
     if not marks or not signed_once or len(units) > 1:
         return None
@@ -133,19 +173,25 @@ def decimal_mark(seen: Iterable[Seen], stated: str | None, point_is_usual: bool)
 
 def check_one_currency(amounts: Iterable[tuple[str, str]]) -> None:
     """Refuse two currencies among these pairs of currency and place."""
-    first: dict[str, tuple[str, str]] = {}
+    first: dict[str, tuple[set[str], str]] = {}
     for currency, place in amounts:
-        if currency:
-            first.setdefault(_SIGNS.get(currency, currency), (currency, place))
-    if len(first) > 1:
-        (one, where), (other, place), *_ = first.values()
-        text = f"is in {other}, but {where} is in {one}. Give every amount in one currency."
-        raise InputError(Problem(text, place=place))
+        if not currency or currency in first:
+            continue
+        codes = _CODES_OF.get(currency.upper(), {currency.upper()})
+        for other, (other_codes, where) in first.items():
+            if codes.isdisjoint(other_codes):
+                text = f"is in {currency}, but {where} is in {other}. Give every amount in one currency."
+                raise InputError(Problem(text, place=place))
+        first[currency] = codes, place
+
+
+def money_for_units(place: str, name: str) -> str:
+    return f"{place}: {name} is written as money, but is read as a number of units. Give it in units."
 
 
 def split_list(text: str, mark: str) -> list[str] | None:
     """The numbers in one cell, such as "0; 2; 5" or "[0, 2, 5]". None where commas could be read two ways."""
-    text = text.strip().removeprefix("[").removesuffix("]").strip()
+    text = narrow(text).strip().removeprefix("[").removesuffix("]").strip()
     for separator in (r"\s*[;|]\s*", r",?\s+"):
         if len(parts := re.split(separator, text)) > 1:
             return parts

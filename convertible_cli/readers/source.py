@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import re
 import stat
 import sys
@@ -95,6 +96,17 @@ def read_source(path: Path | None, use: OptionUse) -> Source:
     else:
         kind = "delimited"
     return Source(label, data, kind, path, warnings)
+
+
+def piped_file() -> list[Path]:
+    """A path to the regular file that standard input is redirected from, where the system has one."""
+    try:
+        number = sys.stdin.fileno()
+        is_file = stat.S_ISREG(os.fstat(number).st_mode)
+    except (AttributeError, OSError, ValueError):
+        return []
+    paths = (Path(folder, str(number)) for folder in ("/dev/fd", "/proc/self/fd"))
+    return [path for path in paths if is_file and path.exists()][:1]
 
 
 def _read_bytes(source: Source, most: int) -> bytes:

@@ -63,6 +63,10 @@ def with_column(header, values):
     return [[*row, value] for row, value in zip([HEADER, *ROWS], [header, *values], strict=True)]
 
 
+class Percent(float):
+    """A number to save in a cell formatted as a percentage."""
+
+
 def _cells(rows):
     return [
         (r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row) if value not in ("", None)
@@ -79,6 +83,8 @@ def xlsx(sheets, hidden=()):
             for row, column, value in _cells(rows):
                 if isinstance(value, tuple):
                     sheet.write_formula(row, column, value[0], None, *value[1:])
+                elif isinstance(value, Percent):
+                    sheet.write_number(row, column, value, book.add_format({"num_format": "0.0%"}))
                 else:
                     sheet.write(row, column, value)
     return out.getvalue()
@@ -90,7 +96,11 @@ def xls(sheets, hidden=()):
         sheet = book.add_sheet(name)
         sheet.visibility = int(name in hidden)
         for row, column, value in _cells(rows):
-            if isinstance(value, tuple):
+            if isinstance(value, tuple) and len(value) == 1:
+                sheet.write(row, column, xlwt.Formula(value[0][1:]))
+            elif isinstance(value, Percent):
+                sheet.write(row, column, value, xlwt.easyxf(num_format_str="0%"))
+            elif isinstance(value, tuple):
                 sheet.row(row).set_cell_error(column, value[1] + "!" * (value[1] == "#N/A"))
             elif isinstance(value, date):
                 sheet.write(row, column, value, xlwt.easyxf(num_format_str="DD/MM/YY"))
@@ -120,7 +130,7 @@ def ods(sheets, hidden=()):
 
 def _ods_cell(value):
     if isinstance(value, int | float):
-        return table.TableCell(valuetype="float", value=value)
+        return table.TableCell(valuetype="percentage" if isinstance(value, Percent) else "float", value=value)
     if isinstance(value, date):
         return table.TableCell(valuetype="date", datevalue=value.isoformat())
     cell = table.TableCell(formula=f"of:{value[0]}") if isinstance(value, tuple) else table.TableCell()

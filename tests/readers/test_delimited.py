@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import sys
 
 import pytest
@@ -128,6 +129,13 @@ def test_an_open_quote_is_an_error_even_in_an_unused_column(folder):
         ["Phones total", 1050, 821, 546, 1293, 520, 122, 120],
         ["Summe", "n/a", "", "", "", 1, "", 2],
         ["Total", 4],
+        *(
+            [label, 1050, 821, 546, 1293, 520, 122, 120]
+            for label in ("Totaal", "*", "Overall Result", 4, "Yht.")
+        ),
+        ["4 rows", "", "", "", "", 520, "", 120],
+        ["Average", 262.5, 205.25, 136.5, 323.25, 130, 30.5, 30],
+        ["Avg.", 262, 205, 136, 323, 130, 30, 30],
     ],
 )
 def test_a_totals_row_is_skipped_with_a_note(folder, row):
@@ -143,9 +151,31 @@ def test_subtotals_and_totals_on_top_are_skipped(folder):
     parts = [*ROWS[:2], total("X Total", ROWS[:2]), *ROWS[2:], total("Y Total", ROWS[2:])]
     assert_same(folder.load([HEADER, *parts, total("Grand Total", ROWS)]), instance_of())
     assert_same(folder.load([HEADER, total("Total", ROWS), *ROWS]), instance_of())
+    assert_same(folder.load([HEADER, total("Everything", ROWS), *ROWS]), instance_of())
+    starred = [*ROWS[:2], total("*", ROWS[:2]), *ROWS[2:], total("*", ROWS[2:]), total("**", ROWS)]
+    assert_same(folder.load([HEADER, *starred]), instance_of())
+    both = [["Mean", *(value / 4 for value in total("", ROWS)[1:])], total("Everything", ROWS)]
+    assert_same(folder.load([*TABLE, *both]), instance_of())
+    assert_same(folder.load([*TABLE, *both[::-1]]), instance_of())
 
 
-@pytest.mark.parametrize("name", ["Total", "Total Care", "Sum"])
+@pytest.mark.parametrize(
+    ("multiples", "doubted"), [([1, 1], False), ([1, 1, 1], False), ([1, 1, 2], True), ([6, 1, 2, 3], True)]
+)
+def test_rows_that_may_add_up_by_chance_are_kept(folder, multiples, doubted):
+    rows = [[f"P{at}", *(times * value for value in ROWS[0][1:])] for at, times in enumerate(multiples)]
+    instance = folder.load([HEADER, *rows])
+    assert len(instance) == len(rows)
+    assert ["If it is a totals row" in note for note in instance.warnings] == [True] * doubted
+
+
+def test_items_that_differ_only_in_demand_are_not_doubted(folder):
+    rows = [[name, *ROWS[0][1:5], 10 * k, 2 * k, k] for k, name in enumerate(("Low", "Mean", "High"), 1)]
+    instance = folder.load([HEADER, *rows])
+    assert (len(instance), instance.warnings) == (3, ())
+
+
+@pytest.mark.parametrize("name", ["Total", "Total Care", "Sum", "Average", "*"])
 @pytest.mark.parametrize("row", [0, 3])
 def test_an_item_really_named_total_is_kept(folder, name, row):
     instance = folder.load(with_cells((row, "name", name)))
@@ -161,6 +191,33 @@ def test_a_row_that_may_be_stale_totals_is_kept_with_a_note(folder):
 def test_a_footnote_is_skipped_but_an_item_without_numbers_is_not(folder):
     assert "footnote" in folder.load(CSV + "\nExported by the ERP system\n").warnings[0]
     assert 'line 6 (item "Blue pump"): has 1 cell' in folder.error(CSV + "Blue pump\n")
+
+
+@pytest.mark.parametrize(
+    "footer",
+    ["Printed by JS,21.12.2026\nPage 1 of 1", "Gedruckt von JS,21.12.2026 08:30", "Records:,4\nPage,1"],
+)
+def test_a_report_footer_is_skipped(folder, footer):
+    instance = folder.load(f"{CSV}\n{footer}\n")
+    assert_same(instance, instance_of())
+    (note,) = instance.warnings
+    assert "line 7: skipped the footnote" in note
+
+
+@pytest.mark.parametrize("row", ["E,300", "Blue pump,300", "Blue pump,none", "Page turner,300,150", "E"])
+def test_a_short_item_after_a_blank_line_is_no_footer(folder, row):
+    assert "but the header has 8" in folder.error(f"{CSV}\n{row}\n")
+    assert "but the header has 8" in folder.error(f"{CSV}\n{row}\nPage 1 of 1\n")
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs a path to an open file")
+def test_a_file_redirected_to_standard_input_counts_as_read(folder, monkeypatch):
+    path = folder.path / folder.save("items.csv", CSV)
+    with path.open() as stream:
+        monkeypatch.setattr("sys.stdin", stream)
+        reading = Reading()
+        reading.instance("-", n=3)
+        assert [path.samefile(file) for file in reading.files] == [True]
 
 
 def test_all_errors_come_together_in_order_with_their_places(folder):

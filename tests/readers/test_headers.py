@@ -1,7 +1,10 @@
 """Which column is which field, and what a blank means."""
 
+import json
+
 import pytest
 
+from convertible_cli.output.starter import starter
 from tests.readers.files import CSV, HEADER, ROWS, assert_same, instance_of, with_cells, with_column
 
 
@@ -15,6 +18,10 @@ from tests.readers.files import CSV, HEADER, ROWS, assert_same, instance_of, wit
         "SKU|Unit cost (EUR)|Cost to convert €|Salvage value|Shortage penalty|Avg. demand|Std. Dev.|On hand",
         "Part Number|Purchase cost per unit|Conversion cost (c_j)|Salvage value g_j|Stock-out cost|"
         "Demand (mean)|Demand (sd)|Qty on hand",
+        "ＳＫＵ|Purchase cost（$）|Conversion cost（per unit）|Salvage［USD］|B|Mean|SD|Stock（pcs）",
+        "Item (code)|Purchase cost (dollars each)|Conversion cost ($/pc)|Salvage (g)|Shortage cost (B_j, $)|"
+        "Demand (units/month)|SD (monthly)|Stock (on hand, 31.12.2025)",
+        "name|v (EUR/box)|c|g|B|Mean (boxes per period)|SD (σ)|Stock (boxes)",
         "item_id|purchase_cost_usd|conversion_cost_usd|Salvage ($/unit)|Shortage cost, $|"
         "Forecast|Standard deviation of demand|Units in stock",
     ],
@@ -164,6 +171,92 @@ def test_units_in_headers_that_change_the_meaning(folder):
     assert "not scaled" in folder.load(CSV.replace("salvage", "salvage (k$)")).warnings[0]
     assert "percent" in folder.error(CSV.replace("salvage", "salvage (%)"))
     assert "one currency" in folder.error(CSV.replace("salvage", "salvage (€)").replace(",300,", ",$300,"))
+
+
+def test_headers_name_two_currencies(folder):
+    assert "one currency" in folder.error(
+        CSV.replace("e_cost", "e_cost (USD)").replace("n_cost", "n_cost (CAD)")
+    )
+
+
+@pytest.mark.parametrize(
+    ("field", "header"),
+    [
+        *(
+            ("stock", f"Stock ({word})")
+            for word in ("days", "weeks", "safety", "min", "value", "dollars", "A")
+        ),
+        ("stock", "Stock（not available）"),
+        ("mean", "Demand (max)"),
+        ("sd", "SD [lead time]"),
+        ("purchase_cost", "Purchase cost (per 100)"),
+        ("shortage_cost", "Shortage cost ($/day)"),
+    ],
+)
+def test_words_in_brackets_that_may_change_the_meaning(folder, field, header):
+    (note,) = folder.load(CSV.replace(field, header)).warnings
+    assert f'read "{header}" as {field}' in note
+    assert folder.load(CSV.replace(field, header), columns={field: header}).warnings == ()
+    assert_same(folder.load(with_column(header, [1, 2, 3, 4])), instance_of())
+    document = {"N": 1, "items": [dict(zip(HEADER, ROWS[0], strict=True))]}
+    assert "not a known key" in folder.error(json.dumps(document).replace(field, header), "a.json")
+
+
+@pytest.mark.parametrize(
+    ("header", "what"),
+    [
+        ("name|v|c|g|B|Mean (per week)|SD (per month)|stock", "periods"),
+        ("name|v|c|g|B|mean|sd|Stock (pallets)", "units"),
+        ("name|v ($/kg)|c|g|B|Mean (pcs)|sd|stock", "units"),
+    ],
+)
+def test_headers_that_disagree_on_their_units(folder, header, what):
+    (note,) = folder.load([header.split("|"), *ROWS]).warnings
+    assert f"different {what}" in note
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx"])
+def test_the_hints_in_a_starter_need_no_note(folder, ending):
+    assert folder.load(starter(ending), "starter" + ending, n=None).warnings == ()
+
+
+def test_line_numbers_are_not_names(folder):
+    def names(items, materials):
+        rows = zip(["Item", *items], ["Material", *materials], [HEADER, *ROWS], strict=True)
+        return list(folder.load([[item, material, *row[1:]] for item, material, row in rows]).names)
+
+    assert names(["00010", "00020", "00040", "00050"], "ABCD") == names("1234", "ABCD") == [*"ABCD"]
+    assert names("7395", "ABCD") == [*"7395"]
+    assert names("1234", ["steel", "steel", "oak", "oak"]) == [*"1234"]
+
+
+@pytest.mark.parametrize("header", ["Values", "Max Order"])
+def test_an_everyday_column_changes_no_plan(folder, header):
+    instance = folder.load(with_column(header, [3, "1,250.50", 7, 0]))
+    assert_same(instance, instance_of())
+    assert f'did not use the column "{header}"' in instance.warnings[0]
+
+
+def test_values_beside_a_mean_are_demand_when_they_are_lists_or_fill_a_gap(folder):
+    assert folder.load(with_column("Values", ["1; 3", 5, "", ""])).mean.tolist() == [2, 5, 120, 230]
+    rows = with_column("Values", [7, "", "", ""])
+    rows[1][5:7] = "", ""
+    assert folder.load(rows).mean.tolist() == [7, 90, 120, 230]
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["date,item,quantity\n2025-01-01,A,3\n", "Tag,A,B,C\n31.01.2025,1,2,3\n", "SKU,Jan 25,Feb 25\nX,1,2\n"],
+)
+def test_a_sales_history_in_place_of_items_is_said_once(folder, content):
+    (line,) = folder.error(content).splitlines()
+    assert "looks like a sales history" in line
+    assert "--history" in line
+
+
+def test_items_with_a_date_and_a_missing_cost_are_no_history(folder):
+    rows = [row[:1] + row[2:] for row in with_column("Date", ["2025-01-01"] * 4)]
+    assert "purchase_cost: there is no such column" in folder.error(rows)
 
 
 @pytest.mark.parametrize("text", ["0; 2; 10", "0 2 10", "[0, 2, 10]", "0,2,10", "0|2|10"])

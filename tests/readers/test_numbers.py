@@ -27,6 +27,17 @@ WRITTEN = {
     "$-12": -12,
     "−12": -12,
     "12-": -12,
+    "125.-": 125,
+    "300,-": 300,
+    "Fr. 300.–": 300,
+    "300.--": 300,
+    "1.250,- €": 1250,
+    "1,250.-": 1250,
+    "1'250.—": 1250,
+    "-125.-": -125,
+    "12.50-": -12.5,
+    "３００": 300,
+    "（＄１，２００．５）": -1200.5,
     "+12": 12,
     "1e3": 1000,
     "1,5E+03": 1500,
@@ -40,6 +51,11 @@ NOT_NUMBERS = [
     "12 34",
     "1,000,00.0.0",
     "--5",
+    "5--",
+    "12.50.-",
+    "5²",
+    "½",
+    "①",
     "(5",
     "5 kg",
     "1-2",
@@ -91,6 +107,21 @@ def test_the_whole_file_decides_the_decimal_mark(folder, form):
     assert "different decimal mark" in folder.error(*form("2.5", "2,5"))
     assert "--decimal" in folder.error(*form("2.5", "1,250"), decimal=",")
     assert "one currency" in folder.error(*form("$5", "5 €"))
+
+
+@pytest.mark.parametrize("form", [as_table, as_json])
+def test_a_bare_sign_agrees_with_any_one_of_its_codes(folder, form):
+    for amounts in (("$5", "5 CAD", "C$5"), ("US$5", "5 USD"), ("5 kr", "5 NOK"), ("￥5", "5 RMB", "5 CNY")):
+        assert folder.load(*form(*amounts)).stock[0] == 5
+    for amounts in (("$5", "5 USD", "5 CAD"), ("5 USD", "5 MXN"), ("5 SEK", "5 NOK"), ("5 JPY", "5元")):
+        assert "one currency" in folder.error(*form(*amounts))
+
+
+@pytest.mark.parametrize("form", [as_table, as_json])
+def test_money_for_a_quantity_is_noted_once(folder, form):
+    content, name = form("$30", "$20")
+    (note,) = folder.load(content.replace(";125;", ";$25;"), name).warnings
+    assert "stock is written as money" in note
 
 
 def test_a_point_before_three_digits_is_doubted_only_where_commas_may_be_decimal(folder):

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 from datetime import date, datetime
 
 import openpyxl
@@ -13,12 +14,15 @@ from tests.readers.files import (
     HEADER,
     ROWS,
     WORKBOOKS,
+    Percent,
     assert_same,
     instance_of,
     ods,
     parquet,
     repacked,
     with_cells,
+    with_column,
+    xls,
     xlsx,
 )
 
@@ -46,7 +50,42 @@ def test_two_likely_sheets_ask_for_the_flag(folder, write):
     assert_same(folder.load(book, "book", sheet="next year"), instance_of())
     assert 'has the sheets "2025", "Next year"' in folder.error(book, "book", sheet="2024")
     nearly = write({"Old": TABLE, "New": [row[:-1] for row in TABLE]})
-    assert '"New" looks alike' in folder.load(nearly, "book").warnings[0]
+    assert 'sheet "Old" or "New". Choose with --sheet' in folder.error(nearly, "book")
+    partial = write({"Old": TABLE, "Costs": [row[:5] + row[-1:] for row in TABLE]})
+    assert '"Costs" looks alike' in folder.load(partial, "book").warnings[0]
+
+
+@each_workbook
+def test_a_named_sheet_serves_the_table_that_it_fits(folder, write):
+    def sales(units):
+        return [["Item", *(date(2025, month, 1) for month in (1, 2, 3))], *([x, *units] for x in "ABCD")]
+
+    book = write({"Items": [row[:5] for row in TABLE], "Old": sales([1, 2, 3]), "Sales": sales([4, 5, 6])})
+    assert folder.load(book, "book", history="book", sheet="Sales", model="normal").mean.tolist() == [5] * 4
+    book = write({"Items": TABLE, "Sales": sales([4, 5, 6])})
+    assert folder.error(book, "book", sheet="Sales").startswith('--sheet: "Sales" could not be used')
+
+
+@each_workbook
+def test_a_cell_shown_as_a_percentage_is_one(folder, write):
+    book = write({"S": with_cells((1, "sd", Percent(0.25)))})
+    assert 'cell G3 (item "B"), sd: "25%" is a percentage' in folder.error(book, "book")
+    rows = with_column("service_level", [Percent(0.975), Percent(0.12125), 0.5, "90%"])
+    rows[1][-2] = "2,5"
+    instance = folder.load(write({"S": rows}), "book")
+    assert instance.service_level == pytest.approx([0.975, 0.12125, 0.5, 0.9])
+    assert (instance.stock[0], instance.warnings) == (2.5, ())
+
+
+def test_a_percent_sign_that_is_only_printed_scales_nothing(folder):
+    book = xlsx({"S": with_cells((0, "sd", Percent(20)))})
+    assert_same(folder.load(repacked(book, lambda xml: xml.replace(b"0.0%", rb"0\%")), "book"), instance_of())
+
+
+def test_an_xls_formula_may_give_empty_text_once_the_workbook_is_calculated(folder):
+    book = xls({"S": with_cells((0, "stock", ("=10*3",)), (1, "stock", ('=IF(1,"",2)',)))})
+    book = book.replace(b"\x03\0\0\0\0\0\xff\xff", struct.pack("<d", 30), 1)
+    assert folder.load(book, "book").stock.tolist() == [30, 0, 20, 50]
 
 
 @each_workbook
@@ -72,7 +111,7 @@ def test_a_formula_counts_only_with_its_result(folder):
         book.active.append(row)
     book.save(out)
     unsaved = {"S": with_cells((0, "stock", ("=10*3",)))}
-    for content in (out.getvalue(), xlsx(unsaved), ods(unsaved)):
+    for content in (out.getvalue(), xlsx(unsaved), ods(unsaved), xls(unsaved)):
         assert 'cell H2 (item "A"), stock: is a formula with no saved result' in folder.error(content, "book")
     assert_same(folder.load(xlsx({"S": with_cells((0, "stock", ("=10*3", 30)))}), "book"), instance_of())
     calculated = repacked(xlsx(unsaved), lambda xml: xml.replace(b' fullCalcOnLoad="1"', b""))

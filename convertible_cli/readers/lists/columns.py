@@ -9,7 +9,7 @@ from convertible_cli.errors import quoted
 from convertible_cli.readers.lists.entries import Entries
 from convertible_cli.readers.lists.fields import OBSERVED
 from convertible_cli.readers.lists.schema import Field, Match, Schema, bare, currency_in
-from convertible_cli.readers.numerals import numeral
+from convertible_cli.readers.numerals import numeral, split_list
 from convertible_cli.readers.tables.header_row import same_header
 from convertible_cli.readers.tables.table import Table
 
@@ -20,7 +20,7 @@ def assign_columns(table: Table, entries: Entries, class_names: Sequence[str]) -
     """Each field's column. Faults, and the note on unused columns, go to `entries`."""
     schema = entries.schema
     chosen = _flagged(table, schema)
-    claims: dict[str, list[tuple[int, int, int]]] = {}
+    claims: dict[str, list[tuple[float, int, int]]] = {}
     for column, header in enumerate(table.header):
         name, match = _claim(header, schema, class_names)
         if match is None or name in chosen or column in chosen.values():
@@ -28,7 +28,13 @@ def assign_columns(table: Table, entries: Entries, class_names: Sequence[str]) -
         if match.field.kind == "model":
             match = Match(match.field, 0 if bare(header).startswith("demand") else 2, 0)
         if match.rank < 2 or _suits(table, column, match.field):
-            claims.setdefault(name, []).append((match.rank, match.order, column))
+            # "On hand" is a better claim than "Stock (safety)".
+            rank = max(match.rank, 1.5) if match.aside.doubtful else match.rank
+            claims.setdefault(name, []).append((rank, match.order, column))
+    if len(rivals := claims.get("name", [])) > 1:
+        others = [claim for claim in rivals if not _numbers_lines(table, claim[2])]
+        if 0 < len(others) < len(rivals) and table.text(min(others)[2]).drop_nulls().is_unique().all():
+            claims["name"] = others
 
     copies = set()
     for name, rivals in claims.items():
@@ -43,6 +49,8 @@ def assign_columns(table: Table, entries: Entries, class_names: Sequence[str]) -
                     f"Rename one, or choose with --column {name}=HEADER."
                 )
                 entries.fault(None, name, text, table.place(None, other))
+    if "values" in claims and not _lists_demand(table, chosen):
+        del chosen["values"]
     _report_unused(table, entries, chosen, copies | set(chosen.values()))
     return chosen
 
@@ -64,6 +72,26 @@ def _flagged(table: Table, schema: Schema) -> dict[str, int]:
         if (key == name or name not in flags) and (column := table.mapped(key)) is not None:
             chosen[name] = column
     return chosen
+
+
+def _numbers_lines(table: Table, column: int) -> bool:
+    """Whether a column such as Item only numbers the lines: 1, 2, 3 or an ERP's 10, 20, 40."""
+    if bare(table.header[column]) not in ("item", "itemno", "itemnumber"):
+        return False
+    texts = table.text(column).drop_nulls().head(_SAMPLE).to_list()
+    lines = [int(text) if text.isdecimal() and len(text) < 9 else -1 for text in texts]
+    return lines == list(range(1, len(lines) + 1)) or (lines[0] == 10 and not any(one % 10 for one in lines))
+
+
+def _lists_demand(table: Table, chosen: dict[str, int]) -> bool:
+    """Whether the column for values is demand, and not an everyday one of single numbers beside a mean."""
+    if "mean" not in chosen or "probabilities" in chosen or bare(table.header[chosen["values"]]) != "values":
+        return True
+    texts = table.text(chosen["values"])
+    if table.text(chosen["mean"]).filter(texts.is_not_null()).has_nulls():
+        return True
+    sample = texts.drop_nulls().head(_SAMPLE)
+    return any(not numeral(text) and len(split_list(text, ".") or ()) > 1 for text in sample)
 
 
 def _report_unused(table: Table, entries: Entries, chosen: dict[str, int], taken: set[int]) -> None:

@@ -30,6 +30,7 @@ class Document:
         self.source, self._use = source, use
         self.root, self.problems = parse(source)
         self.currencies: dict[str, str] = {}
+        self._priced: dict[str, str] = {}
 
     def place(self, node: Node) -> str:
         return f"{self.source.label}, line {node.line}"
@@ -50,7 +51,7 @@ class Document:
             if unknown > SHOWN_PROBLEMS:
                 break
             match = schema.match(key)
-            name = match.field.name if match and match.rank < 2 else None
+            name = match.field.name if match and match.rank < 2 and not match.aside.doubtful else None
             head, _, own_class = key.partition(":")
             if own_class and (match := schema.match(head)) and match.field.by_class:
                 name = f"{match.field.name}:{own_class.strip()}"
@@ -84,6 +85,8 @@ class Document:
             written = numerals.numeral(text)
             if written and (field.kind in ("chance", "chances") or not written.percent):
                 self.currencies.setdefault(written.currency, self.place(node))
+                if written.currency and field.kind == "quantity":
+                    self._priced.setdefault(field.name, self.place(node))
                 if math.isfinite(value := written.value(self._mark)):
                     return value
             problem = numerals.not_a_number(text, field.special)
@@ -146,6 +149,8 @@ class Document:
                 _name(entries)
                 raise InputError(self.problems + entries.report())
         _name(entries)
+        entries.warnings += [numerals.money_for_units(where, name) for name, where in self._priced.items()]
+        self._priced.clear()
         return entries
 
     def _rows(self, node: Node, key: str) -> list[Node]:

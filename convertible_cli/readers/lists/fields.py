@@ -20,9 +20,13 @@ _CONVERSION_WORDS = (
     "conversion price,converting cost,rework cost,refurbishment cost,refurbish cost,refurb cost,"
     "remanufacturing cost,repair cost"
 )
-_UNITS = Field("convertible_units", "quantity", "n,number convertible units")
+_UNITS = Field("convertible_units", "quantity", "n,number convertible units", gloss="all")
 _UNIT_SALVAGE = Field(
-    "convertible_salvage", "money", "g0,convertible salvage value,convertible unit salvage", special=_DASH
+    "convertible_salvage",
+    "money",
+    "g0,convertible salvage value,convertible unit salvage",
+    special=_DASH,
+    gloss="not converted",
 )
 _BUDGET = Field("budget", "money", special=_UNSET)
 _SERVICE = Field(
@@ -32,6 +36,7 @@ _SERVICE = Field(
     "service target,csl",
     "service,sl",
     _UNSET,
+    gloss="0 1 100 percent fraction probability",
 )
 
 ITEMS = Schema(
@@ -60,6 +65,7 @@ ITEMS = Schema(
         "b,bj,shortage penalty,shortage costs,shortage penalty cost,stockout cost,stockout penalty,"
         "penalty cost,lost sale cost,lost sales cost,backorder cost,cost shortage",
         "penalty,shortage",
+        gloss="short",
     ),
     Field(
         "mean",
@@ -96,7 +102,7 @@ ITEMS = Schema(
     Field(
         "max_purchase",
         "quantity",
-        "maximum purchase,max buy,max purchases,purchase limit,purchase cap,max order",
+        "maximum purchase,max buy,max purchases,purchase limit,purchase cap",
         special=_NO_CAP,
     ),
     Field(
@@ -108,6 +114,7 @@ ITEMS = Schema(
     _UNITS,
     _UNIT_SALVAGE,
     skipped="periods reason",
+    core="shortage_cost mean",
 )
 
 CLASSES = Schema(
@@ -148,6 +155,7 @@ PLAN = Schema(
     "expected_leftover expected_convert one_shot_purchase one_shot_convert model mean sd stock "
     "saving_per_conversion critical_ratio alpha beta reason worst_case_low worst_case_high worst_case_chance "
     "optimal_convert optimal_purchase excess_cost observed remaining_mean",
+    core="name convert purchase",
 )
 
 OBSERVED = Schema(

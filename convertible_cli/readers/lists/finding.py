@@ -26,7 +26,7 @@ def file_entries(
     if source.kind != "document" or tables.next_sheet is not None:
         from convertible_cli.readers.lists.table_entries import table_entries
 
-        return table_entries(tables.open(source, schema.score), schema, class_names, known)
+        return table_entries(tables.open(source, schema.score, schema.lacking), schema, class_names, known)
     document = Document(source, tables.use)
     node = document.root
     if isinstance(node.value, dict):

@@ -1,5 +1,6 @@
 """A table's rows as entries."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,11 +12,19 @@ from convertible_cli.model.names import DistinctNames
 from convertible_cli.readers import numerals
 from convertible_cli.readers.lists.columns import assign_columns
 from convertible_cli.readers.lists.entries import Entries
-from convertible_cli.readers.lists.schema import Field, Schema, bare, currency_in, has_scale
+from convertible_cli.readers.lists.fields import ITEMS
+from convertible_cli.readers.lists.schema import Field, Schema, bare
 from convertible_cli.readers.lists.totals import find_totals
+from convertible_cli.readers.lists.units import check_units
 from convertible_cli.readers.tables.table import TOTAL, Numbers, Rule, Table
 
 _MANY_NAMES = 10_000
+_COSTS = {"purchase_cost", "conversion_cost", "salvage", "shortage_cost"}
+_CALENDAR = re.compile(
+    r"(?i)date|datum|day|week|month|period"
+    r"|(?:[0-9]{1,2}|[QW][0-9]+)[-./ ]20[0-9]{2}|20[0-9]{2}[./ ][QW]?[0-9]+"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]*\W?[0-9]+)?"
+)
 _GUARDED = r"^'('*[-=+@\t\r])"
 
 
@@ -73,7 +82,6 @@ def table_entries(
     entries.blanks = {name: np.isnan(values) for name, values in entries.numbers.items()}
     for name, column in columns.items():
         if fields[name].is_number:
-            _apply_units(table, column, name, fields[name], entries)
             continue
         for problem in table.cell_errors(column, name):
             entries.fault(problem.row, name, problem.text)
@@ -83,15 +91,20 @@ def table_entries(
             entries.texts[name] = table.text(column).to_list()
     if "name" in columns and names is not None:
         _name(table, names, entries, known)
-    if scaled := [table.title(columns[name]) for name in numeric if has_scale(table.header[columns[name]])]:
-        entries.warnings.append(
-            f"{table.label}: the numbers under {', '.join(scaled)} are read as they stand, not scaled. "
-            "Check that all costs share one unit, and all quantities another."
-        )
+    check_units(table, {name: columns[name] for name in numeric}, entries)
+    for at, row in numbers.priced.items():
+        if fields[name := numeric[at]].kind == "quantity":
+            entries.warnings.append(numerals.money_for_units(entries.place(row, name), name))
     return entries
 
 
 def _check_header(table: Table, schema: Schema) -> None:
+    if schema is ITEMS and _is_history(table):
+        text = (
+            "looks like a sales history: it has dates, and lacks the costs of items. Give it with --history. "
+            "If it does list items, map its headers with --column FIELD=HEADER."
+        )
+        raise InputError(Problem(text, place=table.label))
     worded = 2 * sum(numerals.numeral(cell) is None for cell in table.header) >= len(table.header)
     if schema.score(table.header) > 1 or (
         worded and any(schema.match(one) or schema.nearest(one) for one in table.header[:200])
@@ -103,6 +116,18 @@ def _check_header(table: Table, schema: Schema) -> None:
             f"{', '.join(map(quoted, table.header[:8]))}. Add one, or map these with --column FIELD=HEADER."
         )
         raise InputError(Problem(text, place=table.place()))
+
+
+def _is_history(table: Table) -> bool:
+    """Whether a table that cannot be one of items has dates down a column or across the top."""
+    mapped = ITEMS.named(list(table.use.options.columns))
+    named = ITEMS.named(table.header) | mapped
+    # In a history, B and C are items and not the paper's symbols.
+    costs = (ITEMS.named([cell for cell in table.header if len(cell) > 1]) | mapped) & _COSTS
+    if len(costs) > 1 or ("purchase_cost" in named and named & {"shortage_cost", "price"}):
+        return False
+    cells = [*table.header[:20], *(table.cells.row(0)[:20] if len(table) else ())]
+    return any(cell and (_CALENDAR.fullmatch(cell) or numerals.DATED.match(cell)) for cell in cells)
 
 
 def _is_needed(name: str, fields: dict[str, Field]) -> bool:
@@ -132,19 +157,6 @@ def _without_totals(
     for row in doubtful.tolist():
         table = table.noting(f"{table.place(row)} is read as an item. If it is a totals row, delete it.")
     return table.without_totals(totals)
-
-
-def _apply_units(table: Table, column: int, name: str, field: Field, entries: Entries) -> None:
-    header = table.header[column]
-    if field.kind == "money" and ":" not in name:
-        entries.currencies.append((currency_in(header), f"{table.place(None, column)} ({quoted(header)})"))
-    if "%" not in header or ":" in name:
-        return
-    if field.kind != "chance":
-        entries.fault(None, name, f"the column {quoted(header)} is in percent. Give the amounts themselves.")
-    # A cell that is written or formatted as 95% is already 0.95.
-    values = entries.numbers[name]
-    entries.numbers[name] = np.where(values > 1, values / 100, values)
 
 
 def _lists(texts: pl.Series, field: Field, mark: str, entries: Entries) -> list[list[float] | None]:

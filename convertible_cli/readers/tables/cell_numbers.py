@@ -37,13 +37,15 @@ class Rule:
 class Numbers:
     """`values` has a row for each column asked for. It is NaN where a cell is blank or in `problems`.
 
-    `problems` has the first few of each column. `currencies` pairs each one found with a place.
+    `problems` has the first few of each column. `currencies` pairs each one found with a place, and
+    `priced` gives the first row with a currency, for each column that has one.
     """
 
     values: Floats
     problems: list[Problem]
     mark: str
     currencies: list[tuple[str, str]]
+    priced: dict[int, int] = dataclasses.field(default_factory=dict)
 
 
 def read_numbers(
@@ -69,6 +71,12 @@ def read_numbers(
     texts = pl.concat(cells.get_columns(), rechunk=False)
     odd = ~plain & texts.is_not_null().to_numpy()
     flat[odd] = np.nan
+    percent_allowed = np.array([rule.percent for rule in rules])
+    if stored is not None:
+        # A number that a workbook shows as 97.5% says nothing of the decimal mark.
+        shown = (stored & percent_allowed[:, None]).reshape(-1) & _has(texts, "%$")
+        flat[shown] = _floats(texts.filter(shown).str.strip_suffix("%")) / 100
+        odd &= ~shown
     # Digits round one point or one comma are the bulk of any file, and need no grammar.
     simple = {".": plain & _has(texts, r"\.") & (True if stored is None else ~stored.reshape(-1))}
     simple[","] = _has(texts, _SIMPLE_COMMA) if odd.any() else odd
@@ -89,7 +97,7 @@ def read_numbers(
     other = "," if mark == "." else "."
     flat[simple[other]] = _floats(texts.filter(simple[other]).str.replace(other, "", literal=True))
 
-    sizes = rest.values(mark, np.array([rule.percent for rule in rules])[rest.cells // height])
+    sizes = rest.values(mark, percent_allowed[rest.cells // height])
     flat[rest.cells], bad = sizes, np.isnan(sizes)
     problems = []
     for index in _read_words(flat, rest.cells[bad], rest.texts.filter(bad), rules, height):
@@ -97,7 +105,8 @@ def read_numbers(
         text = numerals.not_a_number(texts[index].strip(), rules[column].words)
         problems.append(Problem(text, rules[column].field, row, place=place(row, column)))
     currencies = [(one.numeral.currency, one.place) for one in seen if one.numeral.currency]
-    return Numbers(values, sorted(problems, key=lambda problem: problem.row or 0), mark, currencies)
+    problems.sort(key=lambda problem: problem.row or 0)
+    return Numbers(values, problems, mark, currencies, rest.priced(height))
 
 
 class _Written:
@@ -105,6 +114,8 @@ class _Written:
 
     def __init__(self, texts: pl.Series, cells: Indices) -> None:
         self.cells, self.texts = cells, texts.gather(cells).str.strip_chars()
+        if self.texts.str.contains("[\uff01-\uff5e]").any():
+            self.texts = self.texts.str.replace_many(numerals.FULL_WIDTH)
         shapes = self.texts.str.replace_many(list("023456789"), ["1"] * 9)
         # A leading zero is kept, because 0,250 cannot be two hundred and fifty.
         from_zero = self.texts.str.contains(r"^[^1-9]*0")
@@ -121,6 +132,13 @@ class _Written:
         return [
             int(self.cells[first]) for first, one in zip(self._firsts, self._numerals, strict=True) if one
         ]
+
+    def priced(self, height: int) -> dict[int, int]:
+        """By column, the first row that has a currency."""
+        has_one = np.array([bool(one and one.currency) for one in self._numerals], dtype=bool)
+        cells = self.cells[has_one[self._kinds]]
+        firsts = cells[np.diff(cells // height, prepend=-1) > 0]
+        return dict(divmod(cell, height) for cell in firsts.tolist())
 
     def values(self, mark: str, percent_allowed: Mask) -> Floats:
         """NaN where a cell is no number."""

@@ -8,6 +8,9 @@ from convertible_cli.readers.numerals import numeral
 HeaderScore = Callable[[Sequence[str]], float]
 """How much a row's trimmed cells look like the header wanted: 0 for not at all, more for better."""
 
+Lacking = Callable[[Sequence[str]], set[str]]
+"""The fields of a complete table that a header does not have."""
+
 SEARCHED_ROWS = 60
 """The header is among this many rows that are not empty."""
 

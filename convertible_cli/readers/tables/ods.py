@@ -9,7 +9,7 @@ from convertible_cli import limits
 from convertible_cli.errors import InputError, quoted
 from convertible_cli.readers.numerals import CELL_ERRORS, UNCALCULATED
 from convertible_cli.readers.source import Source
-from convertible_cli.readers.tables.sheets import Cells, Sheet, check_sheet
+from convertible_cli.readers.tables.sheets import Cells, Percent, Sheet, check_sheet
 
 
 def ods_sheets(source: Source, archive: ZipFile) -> list[Sheet]:
@@ -101,7 +101,7 @@ class _Reader:
         if attributes.get("calcext:value-type") == "error" or text in CELL_ERRORS:
             return text if text in CELL_ERRORS else "#ERROR!"
         if kind in ("float", "percentage", "currency") and "office:value" in attributes:
-            return float(attributes["office:value"])
+            return (Percent if kind == "percentage" else float)(attributes["office:value"])
         if kind == "date":
             return datetime.fromisoformat(attributes["office:date-value"])
         if "table:formula" in attributes and kind != "string" and not self._has_paragraph:

@@ -1,6 +1,7 @@
 """What every kind of workbook gives: sheets of cell values."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,9 +25,20 @@ class Sheet:
     load: Callable[[], Cells]
 
 
+class Percent(float):
+    """A number that its cell shows as a percentage."""
+
+
+def is_percent_format(code: str) -> bool:
+    """A % that is quoted or escaped is only printed, and does not scale the number."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
+
+
 def cell_text(value: object) -> str:
     if isinstance(value, str):
         return value
+    if isinstance(value, Percent):
+        return f"{100 * value:.15g}%"
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e21 else repr(value)
     if isinstance(value, datetime) and value.time() == time():

@@ -30,8 +30,8 @@ class Table:
 
     label: the file, and its sheet, as messages name it.
     header: each column's trimmed header. It may be "", or repeat another.
-    cells: the text as written, null where empty. A workbook's 1001 is "1001", its dates are
-    "2025-12-31" or "2025-12-31T08:30:00", and its error cells are among `numerals.CELL_ERRORS`.
+    cells: the text as written, null where empty. A workbook's 1001 is "1001", its 25% is "25%", its dates
+    are "2025-12-31" or "2025-12-31T08:30:00", and its error cells are among `numerals.CELL_ERRORS`.
     warnings: notes on how the file was read, which the caller passes on.
     """
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted
-from convertible_cli.readers.numerals import CURRENCY, check_one_currency
+from convertible_cli.readers.numerals import CURRENCY, DATED, check_one_currency, numeral
 from convertible_cli.readers.tables.table import Table
 
 _FOOTNOTE_ROWS = 10
@@ -14,6 +14,9 @@ _WORD = (
     rf"(?:{CURRENCY}|(?i:units?|pcs|pieces?|each|ea|qty|count|text|number|id|date|kg|l|m|day|week|month|-))"
 )
 _UNIT = re.compile(rf"[(\[]?{_WORD}(?: ?(?:/|per) ?{_WORD})?[)\]]?")
+_FOOTER = re.compile(
+    r"(?i)(?:printed|exported|generated|created|run)(?: (?:by|on|at|date)\b.*)?|page(?: ?[0-9].*)?|[^0-9]+:"
+)
 
 
 def check_size(label: str, rows: int, columns: int) -> None:
@@ -74,18 +77,30 @@ def _without_layout_rows(table: Table) -> Table:
 
 
 def _without_footnotes(table: Table) -> Table:
-    """Skip last lines that hold one cell of prose, such as "Printed on 3 May" or "(4 rows affected)"."""
+    """Skip last lines that hold prose, such as "Printed on 3 May" or "(4 rows affected)"."""
     if len(table.header) < 3 or len(table) < 2:
         return table
     start = len(table)
     while start > max(len(table) - _FOOTNOTE_ROWS, 1):
-        cells = [cell.strip() for cell in table.cells.row(start - 1) if cell and cell.strip()]
-        if len(cells) != 1 or not (" " in cells[0] or cells[0].startswith("#")) or cells[0][0].isdigit():
+        if not (words := _footnote(table, start - 1)):
             break
         start -= 1
-        words = cells[0]
         # Without a gap above it, the line could be an item that lacks its numbers.
         if table.lines[start] - table.lines[start - 1] > 1 or words.startswith(("# ", "(", "*")):
             note = f"{table.place(start)}: skipped the footnote {quoted(words)}."
             return _without_footnotes(table.without_rows(np.arange(start, len(table))).noting(note))
     return table
+
+
+def _footnote(table: Table, row: int) -> str:
+    """The first words of a row that is unlike an entry, even one cut short. Otherwise ""."""
+    cells = {at: cell.strip() for at, cell in enumerate(table.cells.row(row)) if cell and cell.strip()}
+    if not cells or len(cells) > max(2, len(table.header) // 2):
+        return ""
+    first, *rest = cells.values()
+    is_prose = (" " in first or first.startswith("#")) and not first[0].isdigit()
+    is_stamped = not any(map(numeral, rest)) and any(
+        DATED.match(cell) and numeral((table.cells[0, at] or "").strip()) for at, cell in cells.items()
+    )
+    is_footer = any(map(_FOOTER.fullmatch, cells.values())) or (is_prose and (not rest or is_stamped))
+    return first if is_footer else ""

@@ -13,6 +13,7 @@ from convertible_cli.readers.tables.header_row import (
     SEARCHED_ROWS,
     HeaderRow,
     HeaderScore,
+    Lacking,
     find_header,
     same_header,
 )
@@ -36,20 +37,29 @@ class _Found:
 
 
 def read_workbook(
-    source: Source, score: HeaderScore, use: OptionUse, named: str | None, taken: set[str]
+    source: Source,
+    score: HeaderScore,
+    lacking: Lacking | None,
+    use: OptionUse,
+    named: str | None,
+    taken: set[str],
 ) -> Table:
     """`named` is a sheet that the instance names. `taken` are those already read for something else."""
     with source.unless_damaged("workbook"):
         sheets = _sheets(source)
         chosen = _named(source, sheets, use, named, taken)
         visible = [sheet for sheet in sheets if not sheet.hidden]
-        found, refusals = [], []
-        for sheet in [chosen] if chosen else [one for one in visible if one.name not in taken] or visible:
-            try:
-                found += _find_table(sheet, score)
-            except InputError as error:
-                refusals.append(error)
-    found.sort(key=lambda one: one.rank, reverse=True)
+        free = [sheet for sheet in visible if sheet.name not in taken] or visible
+        found, refusals = _find_tables([chosen] if chosen else free, score)
+        if chosen and named is None:
+            lacks = lacking(found[0].header.cells) if lacking and found else set()
+            rest = _find_tables([one for one in free if one is not chosen], score)[0] if lacks else []
+            if rest and rest[0].rank > (True, max(2 * found[0].header.score - 1, 1)):
+                # The flag may be meant for another table in this workbook.
+                use.missed("sheet", "", f"That sheet has no column for {', '.join(sorted(lacks))}.")
+                found = rest
+            else:
+                use.used("sheet")
     if refusals and not (found and all(found[0].rank)):
         raise refusals[0]
     if not found:
@@ -59,7 +69,7 @@ def read_workbook(
             else "has only empty or hidden sheets."
         )
     best, *others = found
-    if tied := [one.name for one in others if one.rank == best.rank]:
+    if tied := [one.name for one in others if _is_rival(one, best, lacking)]:
         raise source.error(
             f"could be read from sheet {' or '.join(map(quoted, [best.name, *tied]))}. Choose with --sheet."
         )
@@ -73,6 +83,14 @@ def read_workbook(
     for refusal in refusals:
         table = table.noting(f"{table.label} was read, without a look at {refusal}")
     return table
+
+
+def _is_rival(one: _Found, best: _Found, lacking: Lacking | None) -> bool:
+    """Whether a sheet would serve as well as the best, give or take some optional columns."""
+    if one.rank == best.rank or lacking is None or one.rank <= (True, 1):
+        return one.rank == best.rank
+    lacks = lacking(one.header.cells)
+    return not lacks or (lacks <= lacking(best.header.cells) and 2 * one.header.score > best.header.score)
 
 
 def _sheets(source: Source) -> list[Sheet]:
@@ -111,9 +129,18 @@ def _named(
         use.missed("sheet", "", f"{source.label} has the sheets {listed}.")
     elif sheet.name in taken:
         return None
-    else:
-        use.used("sheet")
     return sheet
+
+
+def _find_tables(sheets: list[Sheet], score: HeaderScore) -> tuple[list[_Found], list[InputError]]:
+    """The sheets' tables, best first, and the errors of sheets that are past a limit."""
+    found, refusals = [], []
+    for sheet in sheets:
+        try:
+            found += _find_table(sheet, score)
+        except InputError as error:
+            refusals.append(error)
+    return sorted(found, key=lambda one: one.rank, reverse=True), refusals
 
 
 def _find_table(sheet: Sheet, score: HeaderScore) -> list[_Found]:

@@ -1,7 +1,7 @@
 """xlsx sheets. calamine reads the values, and a scan of the XML finds what calamine would hide.
 
 It holds a sheet as a dense grid, so the extent is checked first. It reads an error cell or an
-uncalculated formula as blank, which would pass for a default.
+uncalculated formula as blank, which would pass for a default, and 25% as a plain 0.25.
 """
 
 import io
@@ -18,14 +18,15 @@ from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted
 from convertible_cli.readers.numerals import CELL_ERRORS, UNCALCULATED
 from convertible_cli.readers.source import Source
-from convertible_cli.readers.tables.sheets import Cells, Sheet, check_sheet
+from convertible_cli.readers.tables.sheets import Cells, Percent, Sheet, check_sheet, is_percent_format
 
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)??r=["']([A-Z]+)([0-9]+)[^>]*(?<!/)>""")
 _UNNUMBERED = re.compile(rb"<(?:\w+:)?c(?=[\s>])(?![^>]*\sr=)")
 _SUSPECT = re.compile(rb"""[<:]f[\s>/]|t=["']e["']""")
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL)
-_ATTRIBUTE = re.compile(rb"""\s(r|t)=["']([^"']*)""")
+_ATTRIBUTE = re.compile(rb"""\s([rst])=["']([^"']*)""")
+_STYLE = re.compile(rb"""\ss=["']([0-9]+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]*)")
 _SHARED = re.compile(rb"""t=["']s["'][^>]*><(?:\w+:)?v>([0-9]+)""")
@@ -43,13 +44,17 @@ def xlsx_sheets(source: Source, archive: ZipFile) -> list[Sheet]:
     # Libraries that cannot calculate save 0 as each result, and ask for a calculation on opening.
     stale = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
     lengths = _string_lengths(source, archive)
+    percent = _percent_styles(archive)
     values = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
 
     def load(name: str, part: str) -> Cells:
-        scan = _Scan(f"{source.label}, sheet {quoted(name)}", stale, lengths)
+        scan = _Scan(f"{source.label}, sheet {quoted(name)}", stale, lengths, percent)
         for chunk in _chunks(source, archive, part, _ROW_END):
             scan.read(chunk)
         rows: Cells = values.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        for row, column in scan.percentages:
+            if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
+                rows[row][column] = Percent(rows[row][column])
         for (row, column), text in scan.faults.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
@@ -95,17 +100,33 @@ def _string_lengths(source: Source, archive: ZipFile) -> list[int]:
     return lengths
 
 
+def _percent_styles(archive: ZipFile) -> set[bytes]:
+    """The numbers of the cell styles that show a percentage."""
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes: dict[str | None, str] = {"9": "0%", "10": "0.00%"}
+    codes |= {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
+    return {
+        b"%d" % index
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/*"))
+        if is_percent_format(codes.get(style.get("numFmtId"), ""))
+    }
+
+
 class _Scan:
     """`faults` has the text to put in place of each error cell and uncalculated formula."""
 
-    def __init__(self, label: str, stale: bool, lengths: list[int]) -> None:
-        self.label, self.stale, self.lengths = label, stale, lengths
+    def __init__(self, label: str, stale: bool, lengths: list[int], percent: set[bytes]) -> None:
+        self.label, self.stale, self.lengths, self.percent = label, stale, lengths, percent
+        self.percentages: list[tuple[int, int]] = []
         self.faults: dict[tuple[int, int], str] = {}
         self._long_strings = max(lengths, default=0) > 1000
         self._height = self._width = self._row = self._text = 0
 
     def read(self, chunk: bytes) -> None:
-        if _SUSPECT.search(chunk) or _UNNUMBERED.search(chunk):
+        has_percent = self.percent and not self.percent.isdisjoint(_STYLE.findall(chunk))
+        if has_percent or _SUSPECT.search(chunk) or _UNNUMBERED.search(chunk):
             self._read_each_cell(chunk)
         elif filled := _FILLED.findall(chunk):
             letters, rows = map(set, zip(*filled, strict=True))
@@ -137,6 +158,8 @@ class _Scan:
                 self._reach(self._row, column)
                 if fault := self._fault(attributes.get(b"t"), found[3]):
                     self.faults[self._row - 1, column - 1] = fault
+                elif attributes.get(b"s") in self.percent:
+                    self.percentages.append((self._row - 1, column - 1))
 
     def _fault(self, kind: bytes | None, content: bytes) -> str | None:
         if kind != b"e" and not _FORMULA.search(content):
