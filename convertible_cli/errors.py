@@ -86,7 +86,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def lookalikes(missing: Sequence[str], known: Iterable[str]) -> list[str | None]:
-    """For each missing name, a known one that differs only in case, spacing, Unicode form or padding zeros."""
+    """For each missing name, a known one that differs only in case, spacing, Unicode form or padding."""
 
     def bare(name: str) -> str:
         return "".join(normalize("NFKC", name).casefold().split()).removesuffix(".0").lstrip("0")

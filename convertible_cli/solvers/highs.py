@@ -17,6 +17,7 @@ class Answer:
     values: Floats
     duals: Floats
     bound: float
+    finished: bool
 
 
 class Program:
@@ -81,5 +82,8 @@ class Program:
                 "Costs or quantities may span too many orders of magnitude; plan the extremes apart."
             )
         return Answer(
-            np.array(solution.col_value), np.array(solution.row_dual), solver.getInfo().mip_dual_bound
+            np.array(solution.col_value),
+            np.array(solution.row_dual),
+            solver.getInfo().mip_dual_bound,
+            not stopped_early,
         )

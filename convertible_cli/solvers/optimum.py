@@ -3,7 +3,7 @@
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, price_plan
 from convertible_cli.solvers.allocation import Allocation, allocate
-from convertible_cli.solvers.budget import allocate_within_budget
+from convertible_cli.solvers.budget.shadow_price import allocate_within_budget
 from convertible_cli.solvers.feasibility import check_feasible
 
 

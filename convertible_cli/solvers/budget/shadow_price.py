@@ -8,8 +8,8 @@ from convertible_cli.errors import SolverError
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan, price_plan
 from convertible_cli.solvers.allocation import Allocation, allocate
+from convertible_cli.solvers.budget.whole_units import spend_in_whole_units
 from convertible_cli.solvers.feasibility import within_budget
-from convertible_cli.solvers.whole_budget import spend_in_whole_units
 
 _MOST_STEPS = 300
 
@@ -78,7 +78,6 @@ def allocate_within_budget(
     )
     return spend_in_whole_units(
         instance,
-        budget,
         replace(best.allocation, plan=thrifty),
         blend,
         np.flatnonzero(undecided),
