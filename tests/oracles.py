@@ -124,13 +124,13 @@ def assert_kuhn_tucker(solution):
     """Conditions (2) to (6) at the reported multipliers, with one-sided slopes at kinks and limits."""
     instance, markup = solution.instance, 1 + (solution.budget_price or 0)
     assert_feasible(solution)
-    step, slack = 1e-6, 1e-4 * markup
+    step, slack, values = 1e-6, 1e-4 * markup, solution.continuous.unit_values
 
     def worth(level):
         return instance.salvage + (instance.shortage_cost - instance.salvage) * instance.demand.tail(level)
 
     at_floor = instance.demand.cdf(solution.level - step) < instance.service_level
-    converting = instance.conversion_cost * markup + instance.convertible_salvage + solution.unit_values
+    converting = instance.conversion_cost * markup + instance.convertible_salvage + values
     buying = instance.purchase_cost * markup
     dearest_class = np.where(solution.convert_from > step, converting, -np.inf).max(axis=1)
     assert (dearest_class <= converting.min(axis=1) + slack).all()
@@ -143,7 +143,7 @@ def assert_kuhn_tucker(solution):
     assert (
         np.maximum(dearest_used, worth(solution.level + step)) <= np.minimum(cheapest_open, last_unit) + slack
     ).all()
-    assert (solution.unit_values >= 0).all()
-    assert (solution.unit_values * (instance.convertible_units - solution.plan.used) <= 1e-3).all()
+    assert (solution.unit_values >= 0).all() and (solution.unit_values <= values).all()
+    assert (values * (instance.convertible_units - solution.plan.used) <= 1e-3).all()
     if instance.budget is not None:
         assert solution.budget_price * (instance.budget - solution.spend) <= 1e-3

@@ -143,7 +143,7 @@ def test_the_default_is_twelve_periods_or_as_many_as_the_history_allows():
 def test_what_cannot_be_tested_is_refused():
     with pytest.raises(InputError, match="--history"):
         backtest(instance(sales(), history=None, mean=1, sd=1))
-    with pytest.raises(InputError, match="1 or more"):
+    with pytest.raises(InputError, match="from 1 to"):
         backtest(instance(sales()), 0)
     with pytest.raises(InputError, match="longer history"):
         backtest(instance(sales(periods=2)), 1)

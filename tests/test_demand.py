@@ -190,3 +190,21 @@ def test_a_demand_subclass_solves_as_the_built_in_model_does():
 def test_what_is_no_usable_distribution_is_refused(own):
     with pytest.raises(InputError, match="demand: entry 1"):
         single(mean=None, demand=[own])
+
+
+def test_a_frozen_list_of_values_keeps_its_fractions_and_shift():
+    listed = stats.rv_discrete(values=([0.5, 2.25, 7], [0.2, 0.5, 0.3]))
+    for given, shift in ((listed, 0), (listed(), 0), (listed(loc=3), 3)):
+        demand = paper(mean=None, sd=None, demand=[given] * 4).demand
+        assert demand.expected_shortage(np.full(4, 2.0 + shift)) == pytest.approx(0.5 * 0.25 + 0.3 * 5)
+
+
+@pytest.mark.parametrize("mean", [3e6, 1e8])
+def test_the_far_tail_of_a_large_poisson_mean(mean):
+    demand = paper(mean=mean, sd=None, model="poisson").demand
+    level = np.floor(mean + np.array([4.3, 4.6, 5.5, 7]) * mean**0.5)
+    counts = [np.arange(start + 1, mean + 14 * mean**0.5) for start in level]
+    chances = [stats.poisson.pmf(above, mean) for above in counts]
+    assert demand.tail(level) == pytest.approx([chance.sum() for chance in chances], rel=1e-4, abs=0)
+    shortage = [(above - above[0] + 1) @ chance for above, chance in zip(counts, chances, strict=True)]
+    assert demand.expected_shortage(level) == pytest.approx(shortage, rel=1e-3, abs=0)

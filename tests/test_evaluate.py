@@ -100,3 +100,13 @@ def test_the_worst_case_has_the_items_moments():
     chances = np.array([1 - why.worst_case_chance, why.worst_case_chance])
     assert (points * chances).sum(axis=0) == pytest.approx(instance.mean) and points.min() >= 0
     assert ((points - instance.mean) ** 2 * chances).sum(axis=0) == pytest.approx(instance.sd**2)
+
+
+@pytest.mark.parametrize("wrong", [{"seed": -1}, {"seed": "a"}, {"runs": 2.5}, {"runs": float("nan")}])
+def test_counts_must_be_whole(wrong):
+    with pytest.raises(InputError, match="give a whole number"):
+        evaluate(paper(), **wrong)
+
+
+def test_a_count_may_be_written_as_a_float():
+    assert evaluate(paper(), runs=1e3).simulation.runs == 1000

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from convertible_cli import limits
 from convertible_cli.analysis.fit import history_alone, history_of, typed_demand
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.certain import Certain
 from convertible_cli.errors import InfeasibleError, InputError, Problem, some
 from convertible_cli.forecast.history import History
-from convertible_cli.model.coercion import DEFAULTS
+from convertible_cli.model.coercion import DEFAULTS, whole_number
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.item_demand import describe_demand, history_warnings
 from convertible_cli.model.plan import Plan, fill_rate, price_plan
@@ -115,11 +116,11 @@ def backtest(
 
 
 def _starts(history: History, seen: Indices, periods: int | None, horizon: int) -> range:
-    if periods is not None and (not periods >= 1 or periods % 1):
-        raise InputError(Problem("give a whole number, 1 or more.", "--periods"))
+    if periods is not None:
+        periods = whole_number(periods, "--periods", 1, limits.HISTORY_PERIODS)
     stop = len(history) - horizon + 1
     most = int((seen[: max(stop - 1, 0)].max(axis=1) >= _LEAST_PAST).sum())
-    count = min(_USUAL_PERIODS, most) if periods is None else int(periods)
+    count = min(_USUAL_PERIODS, most) if periods is None else periods
     if not 0 < count <= most:
         needs = f"each test needs {_LEAST_PAST} earlier {history.period}s to fit on"
         needs += f" and {horizon:,} to cover" if horizon > 1 else ""

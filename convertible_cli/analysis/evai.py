@@ -44,8 +44,8 @@ def evai(
     if true_demand is not instance:
         unknown = some(instance.names, np.flatnonzero(instance.item_demand.follows(*WORST_CASES)))
         notes.append(f"EVAI takes the true demand of {unknown} to be normal. Name another with --model.")
-    known = solve(true_demand, whole_units=whole_units)
     try:
+        # This plan needs at least as much as the other, so its shortfall is the one to report.
         cautious = solve(knowing_only_moments(instance, signed), whole_units=whole_units)
     except InfeasibleError as error:
         raise InfeasibleError(
@@ -53,6 +53,7 @@ def evai(
             least_budget=error.least_budget,
             least_units=error.least_units,
         ) from None
+    known = solve(true_demand, whole_units=whole_units)
     return Evai(known, cautious, price_plan(true_demand, cautious.plan).cost, (*known.warnings, *notes))
 
 
@@ -68,6 +69,7 @@ def check_known_model(model: str) -> str:
 
 def knowing_only_moments(instance: Instance, signed: bool) -> Instance:
     sharp, printed = WORST_CASES
-    own = instance.item_demand.follows(printed)
+    # Demand with a spread around a mean of 0 must be able to go negative.
+    own = instance.item_demand.follows(printed) | ((instance.mean == 0) & (instance.sd > 0))
     model = np.where(own, printed, sharp).tolist() if own.any() else sharp
     return instance.with_moments(instance.mean, instance.sd, printed if signed else model)

@@ -8,6 +8,7 @@ from convertible_cli import limits
 from convertible_cli.analysis.evai import check_known_model, knowing_only_moments
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.errors import InputError
+from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
 from convertible_cli.progress import Progress, silent
@@ -90,8 +91,8 @@ def experiment(
     model = check_known_model(model)
     if model == "auto":
         raise InputError("--model auto needs a sales history, and random instances have none. Name a model.")
-    if not 1 <= instances <= limits.EXPERIMENT_INSTANCES:
-        raise InputError(f"--instances: give a number from 1 to {limits.EXPERIMENT_INSTANCES:,}.")
+    instances = whole_number(instances, "--instances", 1, limits.EXPERIMENT_INSTANCES)
+    seed = whole_number(seed, "--seed", 0, limits.SEED)
     if not 0 <= cv[0] <= cv[1] <= _LARGEST_CV:
         raise InputError(f"--cv: give LOW:HIGH with 0 <= LOW <= HIGH <= {_LARGEST_CV:g}, such as 0.1:0.3.")
 
@@ -104,7 +105,8 @@ def experiment(
         warned += [f"Instance {number + 1}: {warning}" for warning in known.warnings[:1]]
         progress(number + 1, instances)
     if (rows[:, 2] <= 0).any():
-        raise InputError(f"--g0 {g0:g} makes a plan's cost 0 or less, so its ratio means nothing. Lower it.")
+        cause = f"--g0 {g0:g}" if g0 > 0 else f"--cv {cv[0]:g}:{cv[1]:g}, with {model} demand far below zero,"
+        raise InputError(f"{cause} makes a plan's cost 0 or less, so its ratio means nothing. Lower it.")
 
     warnings = warned[:1]
     if len(warned) > 1:

@@ -33,10 +33,11 @@ class Explanation:
 
 def explain(solution: Solution) -> Explanation:
     """The Kuhn-Tucker multipliers behind a solution, and the same in words."""
-    instance, plan = solution.instance, solution.continuous_plan
+    instance, plan = solution.instance, solution.continuous.plan
     markup = 1.0 + (solution.budget_price or 0.0)
     buying = instance.purchase_cost * markup
-    by_class = instance.conversion_cost * markup + instance.convertible_salvage + solution.unit_values
+    values = solution.continuous.unit_values
+    by_class = instance.conversion_cost * markup + instance.convertible_salvage + values
     converting = by_class.min(axis=1)
     plain = instance.conversion_cost + instance.convertible_salvage
     best_class = plain[np.arange(len(instance)), by_class.argmin(axis=1)]
@@ -57,7 +58,7 @@ def explain(solution: Solution) -> Explanation:
             np.clip((instance.shortage_cost - value) / need.spread, 0.0, 1.0),
             _beyond(converting, value),
             _beyond(buying, value),
-            _reasons(solution, converting, buying, best_class),
+            _reasons(solution, converting, best_class),
             *worst,
         )
 
@@ -70,7 +71,7 @@ def _finite(values: Floats) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _reasons(solution: Solution, converting: Floats, buying: Floats, plain: Floats) -> list[str]:
+def _reasons(solution: Solution, converting: Floats, plain: Floats) -> list[str]:
     instance, whole = solution.instance, solution.whole_units
     converted, bought = solution.convert > 0, solution.purchase > 0
     cost, shortage = instance.purchase_cost, instance.shortage_cost
@@ -80,10 +81,19 @@ def _reasons(solution: Solution, converting: Floats, buying: Floats, plain: Floa
     added = solution.convert + solution.purchase
     at_floor = added < 0 if required is None else (required > 0) & (added <= required * (1 + 1e-9))
     first_unit = Need.of(instance, whole).worth(np.zeros(len(instance)))
-    cheapest = np.minimum(cost, plain)
+    by_class = instance.conversion_cost + instance.convertible_salvage
+    held = usable_units(instance.convertible_units, whole)
+    cheapest = np.minimum(cost, by_class.min(axis=1))
+    no_units = np.isinf(np.where(held > 0, by_class, np.inf)).all(axis=1)
+    # Only a budget leaves a unit idle that would pay.
+    idle = (solution.plan.used < held * (1 - 1e-9)) & ~convert_cap[:, None]
+    from_idle, has_budget = np.where(idle, by_class, np.inf).min(axis=1), instance.budget is not None
+    money_decides = has_budget & (from_idle < cost)
+    would_pay = first_unit > np.minimum(from_idle, np.where(purchase_cap, np.inf, cost))
     cases = {
         "Converted up to max_convert; the rest is bought.": converted & bought & convert_cap,
         "Bought up to max_purchase; the rest is converted.": converted & bought & purchase_cap,
+        "Converted in part, to fit the budget; the rest is bought.": converted & bought & money_decides,
         "Converted until the units run out; the rest is bought.": converted & bought,
         "Converted up to max_convert.": converted & convert_cap,
         "Converted even for resale: its salvage value covers the conversion.": (
@@ -92,21 +102,20 @@ def _reasons(solution: Solution, converting: Floats, buying: Floats, plain: Floa
         "Converted: it cannot be bought.": converted & (np.isinf(cost) | purchase_cap),
         "Converted: that saves at least what the unit is worth elsewhere.": converted,
         "Bought: it cannot be converted into.": bought & (np.isinf(plain) | convert_cap),
-        "Bought: converting would cost as much or more.": bought & (plain >= cost),
-        "Bought: there are no convertible units.": bought & (not instance.convertible_units.any()),
+        "Bought: converting would cost as much or more.": bought & (cheapest >= cost),
+        "Bought: there are no convertible units for it.": bought & no_units,
+        "Bought: that makes better use of the budget.": bought & money_decides,
         "Bought: the convertible units save as much or more on other items.": bought,
         "Nothing: it can be neither bought nor converted into.": (
             (np.isinf(cost) | purchase_cap) & (np.isinf(plain) | convert_cap)
         ),
         "Nothing: a shortage costs no more than a unit does.": shortage <= cheapest,
         "Nothing: with the stock on hand, one more unit would not pay.": first_unit <= cheapest,
-        "Nothing: the budget does more good on other items.": (first_unit > cost)
-        & ~purchase_cap
-        & (buying > cost),
-        "Nothing: max_purchase allows none, and no unit is worth converting.": (first_unit > cost)
-        & purchase_cap,
+        "Nothing: the budget leaves no money for it.": has_budget & would_pay,
+        "Nothing: buying does not pay, and max_convert allows none.": convert_cap,
+        "Nothing: max_purchase allows none, and no unit worth converting is left.": purchase_cap,
     }
-    otherwise = "Nothing: buying does not pay, and no convertible unit can be spared for it."
+    otherwise = "Nothing: buying does not pay, and no unit worth converting is left."
     reasons = np.array([*cases, otherwise], dtype=object)[
         np.select(list(cases.values()), range(len(cases)), -1)
     ]

@@ -40,8 +40,8 @@ def rank_offers(supply: Supply, lots: Iterable[tuple[float, float]]) -> tuple[Of
     for units, price in lots:
         if not (0 < units <= limits.MAGNITUDE - supply.held and abs(price) <= limits.MAGNITUDE**2):
             raise InputError(
-                f"--offer {units:g}:{price:g}: give from above 0 to {limits.MAGNITUDE:g} units, then a "
-                "total price."
+                f"--offer {units:g}:{price:g}: give from above 0 to {limits.MAGNITUDE:g} units, "
+                "then a total price."
             )
         offers.append(_offer(supply, units, price, declined))
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InputError, Problem, some
+from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.faults import Faults
 from convertible_cli.model.instance import Instance
 from convertible_cli.progress import Progress, silent
@@ -85,8 +86,7 @@ def postpone(
     """
     _check_share(seen, "--seen")
     _check_share(correlation, "--correlation")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(Problem(f"{seed} is not a whole number from 0 up. Give one, such as 1.", "--seed"))
+    seed = whole_number(seed, "--seed", 0, limits.SEED)
     instance = instance.with_model(model)
     check_supported(instance)
     count = _scenario_count(scenarios, len(instance))
@@ -205,13 +205,7 @@ def _scenario_count(asked: int | None, items: int) -> int:
     if asked is None:
         usual = min(int(np.clip(_USUAL_CELLS // items, *_USUAL_SCENARIOS)), most)
         return 1 << (usual.bit_length() - 1)
-    if not isinstance(asked, Integral) or not _FEWEST_SCENARIOS <= asked <= most:
-        text = (
-            f"{asked} is out of range. Give a whole number from {_FEWEST_SCENARIOS} to {most:,}: "
-            f"scenarios × items may be at most {limits.SCENARIO_CELLS:,}."
-        )
-        raise InputError(Problem(text, "--scenarios"))
-    return int(asked)
+    return whole_number(asked, "--scenarios", _FEWEST_SCENARIOS, most)
 
 
 def _quantities(instance: Instance, given: ArrayLike, flag: str) -> Floats:

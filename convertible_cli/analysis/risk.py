@@ -7,7 +7,7 @@ import numpy as np
 from convertible_cli import limits
 from convertible_cli.arrays import Floats
 from convertible_cli.demand.models import WORST_CASES
-from convertible_cli.errors import InputError
+from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.plan import Outcome
 from convertible_cli.progress import Progress
 
@@ -39,8 +39,8 @@ def simulate(outcome: Outcome, runs: int | None, seed: int, progress: Progress) 
     instance, level = outcome.instance, outcome.level
     if runs is None:
         runs = min(_USUAL_RUNS, max(_USUAL_DRAWS // len(instance), _FEWEST_RUNS))
-    if not 2 <= runs <= limits.SIMULATION_RUNS:
-        raise InputError(f"--runs: give a number from 2 to {limits.SIMULATION_RUNS:,}.")
+    runs = whole_number(runs, "--runs", 2, limits.SIMULATION_RUNS)
+    seed = whole_number(seed, "--seed", 0, limits.SEED)
     rng, block = np.random.default_rng(seed), max(_BLOCK_CELLS // len(instance), 1)
     costs = np.full(runs, outcome.parts.spend + outcome.parts.unit_salvage)
     for start in range(0, runs, block):

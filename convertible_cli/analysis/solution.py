@@ -8,6 +8,7 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InfeasibleError
 from convertible_cli.model.plan import Outcome, Plan, price_plan
+from convertible_cli.solvers.allocation import Allocation
 from convertible_cli.solvers.curves import Need
 from convertible_cli.solvers.optimum import best_outcome
 
@@ -18,6 +19,7 @@ class Solution(Outcome):
 
     unit_values: λ* of each class in the continuous problem, the worth of one more unit beyond salvage.
     proved_optimal: false only for a whole-unit plan under a budget; `lower_bound` then says how close it is.
+    continuous: for `explain`, the continuous optimum and prices that support it.
     """
 
     whole_units: bool
@@ -25,7 +27,7 @@ class Solution(Outcome):
     proved_optimal: bool
     lower_bound: float
     budget_price: float | None
-    continuous_plan: Plan
+    continuous: Allocation
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ from convertible_cli.analysis.solution import Solution
 from convertible_cli.errors import some
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
-from convertible_cli.solvers.optimum import optimise_both
+from convertible_cli.solvers.optimum import optimise_both, worth_of_one_more
 
 FRACTION_WARNING = "A fraction of a convertible unit is only salvaged. Use --continuous to convert it."
 
@@ -19,11 +19,11 @@ def solve(instance: Instance, *, model: str | None = None, whole_units: bool = T
     return Solution(
         **vars(outcome),
         whole_units=whole_units,
-        unit_values=continuous.unit_values,
+        unit_values=worth_of_one_more(instance, continuous),
         proved_optimal=best.gap == 0,
         lower_bound=outcome.cost - best.gap,
         budget_price=None if instance.budget is None else continuous.budget_price,
-        continuous_plan=continuous.plan,
+        continuous=continuous,
         warnings=instance.warnings + _warnings(instance, whole_units),
     )
 

@@ -17,7 +17,7 @@ from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
 from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.feasibility import check_feasible
-from convertible_cli.solvers.optimum import optimise_both
+from convertible_cli.solvers.optimum import optimise_both, worth_of_one_more
 from convertible_cli.solvers.unit_curve import cost_at_each
 
 
@@ -88,7 +88,11 @@ def sweep(
     instance = instance.with_model(model)
     supply = Supply.named(instance, class_name, whole_units)
     asked = supply.round_range(10) if n is None else _points(n, "--n", limits.MAGNITUDE)
-    check_feasible(supply.with_units(asked.max()), whole_units)
+    lots = list(offers)
+    ranked = rank_offers(supply, lots) if lots else ()
+    within_reach = [asked.max(), *(supply.held + offer.units for offer in ranked)]
+    most = max(within_reach) if unit_price is None else limits.MAGNITUDE
+    check_feasible(supply.with_units(most), whole_units)
     units = np.union1d(asked, [0.0])
     if instance.has_classes or instance.budget is not None:
         cost, gap, value = _solve_one_by_one(supply, units, progress)
@@ -99,7 +103,6 @@ def sweep(
     before = np.full(len(units), -1)
     before[np.unique(at)[1:]] = np.unique(at)[:-1]
     step = np.where(before[at] < 0, np.nan, cost[before[at]] - cost[at])
-    lots = list(offers)
     acquisition = None if unit_price is None else best_acquisition(supply, unit_price)
     warnings = [*instance.warnings, *_no_plan(np.isnan(cost[at]), asked, "N")]
     if np.isnan(cost[0]):
@@ -123,7 +126,7 @@ def sweep(
         marginal_saving=step,
         marginal_saving_per_unit=step / (asked - units[before[at]]),
         lambda_=value[at],
-        offers=rank_offers(supply, lots) if lots else (),
+        offers=ranked,
         unit_price=unit_price,
         acquisition=acquisition,
         warnings=tuple(warnings),
@@ -176,7 +179,8 @@ def _solve_one_by_one(supply: Supply, units: Floats, progress: Progress) -> Floa
             best, continuous = optimise_both(instance, supply.whole)
         except InfeasibleError:
             continue
-        rows[row] = price_plan(instance, best.plan).cost, best.gap, continuous.unit_values[supply.column]
+        value = worth_of_one_more(instance, continuous)[supply.column]
+        rows[row] = price_plan(instance, best.plan).cost, best.gap, value
         progress(row + 1, len(units))
     return rows.T
 

@@ -65,7 +65,7 @@ Model = Annotated[str | None, model_option(f"Demand model for every item: {', '.
 TrueModel = Annotated[str | None, model_option("The true distribution, such as normal or gamma.")]
 Signed = Annotated[bool, Option("--signed", help="Use the paper's bound, which lets demand be negative.")]
 Continuous = Annotated[bool, Option("--continuous", help="Allow fractional quantities.")]
-SEED = Option("--seed", min=0, max=2**53, metavar="SEED", help="Seed of the random numbers.")
+SEED = Option("--seed", min=0, max=limits.SEED, metavar="SEED", help="Seed of the random numbers.")
 Seed = Annotated[int, SEED]
 Runs = Annotated[
     int | None,

@@ -75,10 +75,14 @@ def _adapt(distribution: Any, row: int) -> Demand:
         raise refuse("needs one finite mean and sd. Pass one distribution for each item.")
     if not hasattr(distribution, "pmf"):
         return Integrated(distribution)
-    if hasattr(distribution, "xk"):
-        return Empirical(np.array([distribution.xk], dtype=float), np.array([distribution.pk], dtype=float))
+    if hasattr(listed := getattr(distribution, "dist", distribution), "xk"):
+        values = listed.xk + (distribution.support()[0] - listed.xk[0])
+        return Empirical(np.array([values], dtype=float), np.array([listed.pk], dtype=float))
     low, high = distribution.ppf(1e-15), distribution.ppf(1 - 1e-15)
     if not high - low < _MOST_COUNTS:
         raise refuse(f"has over {_MOST_COUNTS:,} likely values. Use a continuous distribution.")
     values = np.arange(low, high + 1.0)
-    return Empirical(values[None, :], distribution.pmf(values)[None, :])
+    chances = distribution.pmf(values)
+    if not abs(chances.sum() - 1) < 1e-6:
+        raise refuse("is not in steps of one unit. List its values and probabilities instead.")
+    return Empirical(values[None, :], chances[None, :])

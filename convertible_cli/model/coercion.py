@@ -1,6 +1,7 @@
 """Turn the arguments of `Instance` into read-only arrays of the right shape."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,12 @@ def number(value: Any, field: str) -> float:
     if array.ndim:
         raise InputError(Problem("give one number.", field))
     return float(array)
+
+
+def whole_number(value: Any, flag: str, least: int, most: int) -> int:
+    if not (isinstance(value, Real) and least <= float(value) <= most and value % 1 == 0):
+        raise InputError(Problem(f"give a whole number from {least:,} to {most:,}, not {value}.", flag))
+    return int(float(value))
 
 
 def names(given: Sequence[str]) -> Sequence[str]:

@@ -158,7 +158,7 @@ class _Box:
         reached = np.where(last_or_later | (reached > wanted - crumb), wanted, reached * (reached > crumb))
         flows = np.diff(reached, axis=0, prepend=0.0)
         used = self.pairs.per_class(flows)
-        return flows * np.where(used > units, units / np.maximum(used, 1e-300), 1.0)[self.pairs.source]
+        return flows * np.divide(units, used, out=np.ones(len(used)), where=used > units)[self.pairs.source]
 
 
 def _running_total(amounts: Floats, group: Indices) -> Floats:

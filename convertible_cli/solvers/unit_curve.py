@@ -37,6 +37,8 @@ def cost_at_each(instance: Instance, units: Floats, whole: bool, progress: Progr
         )
 
     cost, value = np.full((2, len(units)), np.nan)
+    if not enough.any():
+        return cost, value
     if whole:
         totals = _by_listing(search, distinct, costs_of)
         if totals is None:

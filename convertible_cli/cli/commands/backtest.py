@@ -16,8 +16,11 @@ def backtest(
     files: Files,
     destination: Destination,
     periods: Annotated[
-        int, Option("--periods", metavar="COUNT", help="How many of the last periods to replay.")
-    ] = 12,
+        int | None,
+        Option(
+            "--periods", metavar="COUNT", help="How many of the last periods to replay. Up to 12 by default."
+        ),
+    ] = None,
     continuous: options.Continuous = False,
     plot: options.Plot = None,
 ) -> None:

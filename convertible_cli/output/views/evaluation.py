@@ -70,9 +70,9 @@ def risk_figures(risk: Simulation) -> list[Figure]:
     return [
         Figure("simulation.mean", f"Mean cost in {risk.runs:,} simulated runs", risk.mean, strong=True),
         Figure("simulation.standard_error", "Its standard error", risk.standard_error, part=True),
-        Figure("simulation.p5", "1 run in 20 costs less than", risk.p5, part=True),
-        Figure("simulation.p50", "Half the runs cost less than", risk.p50, part=True),
-        Figure("simulation.p95", "1 run in 20 costs more than", risk.p95, part=True),
+        Figure("simulation.p5", "The best 1 run in 20 costs at most", risk.p5, part=True),
+        Figure("simulation.p50", "Half the runs cost at most", risk.p50, part=True),
+        Figure("simulation.p95", "The worst 1 run in 20 costs at least", risk.p95, part=True),
         Figure("simulation.cvar95", "Mean of the worst 5%", risk.cvar95, part=True),
         Figure("simulation.runs", "", risk.runs, Kind.PLAIN),
         Figure("simulation.seed", "", risk.seed, Kind.PLAIN),
@@ -85,7 +85,6 @@ def risk_remarks(instance: Instance) -> list[str]:
     if instance.item_demand.follows(*WORST_CASES).any():
         remarks.append(
             "Distribution-free demand is drawn from the two-point distribution that is the worst case "
-            "for this "
-            "plan's mean cost. Another distribution could have a worse tail."
+            "for this plan's mean cost. Another distribution could have a worse tail."
         )
     return remarks

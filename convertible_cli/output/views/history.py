@@ -71,7 +71,6 @@ def backtest_view(result: Backtest) -> View:
         result.warnings,
         [
             "Each plan knew only earlier sales, and is priced at the demand that came. Regret is its "
-            "cost less "
-            'that of the best plan in hindsight. "mean" stocks the mean, with no safety stock.'
+            'cost less that of the best plan in hindsight. "mean" stocks the mean, with no safety stock.'
         ],
     )

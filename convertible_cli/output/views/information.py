@@ -101,8 +101,7 @@ def experiment_view(result: Experiment) -> View:
     error = "" if result.standard_error is None else f", with a standard error of {result.standard_error:.4%}"
     return View(
         f"{counted(len(ratio), 'random instance')}: {result.model} demand, sd {low:g} to {high:g} of "
-        "the mean, "
-        f"{common.unit_words(result.whole_units)}",
+        f"the mean, {common.unit_words(result.whole_units)}",
         [Table("rows", "Instances", columns, "", ratio, "with the largest ratio")],
         figures,
         result.warnings,

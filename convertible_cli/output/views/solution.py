@@ -28,9 +28,8 @@ def solution_view(solution: Solution, explanation: Explanation | None = None) ->
             reasons.append(Table("", "", [common.names(instance), *extra], title, spend, MOST_SPENT))
         remarks += [
             "Saving per conversion is v - c - g0: what converting saves against buying. The critical "
-            "ratio is "
-            "the chance of no shortage that the plan aims at. α and β are what a first unit converted, or "
-            "bought, would lose in the continuous plan."
+            "ratio is the chance of no shortage that the plan aims at. α and β are what a first unit "
+            "converted, or bought, would lose in the continuous plan."
         ]
     tables = [Table("items", "Plan", columns, "", spend, MOST_SPENT), *class_tables(solution), *reasons]
     title = common.titled("Plan", instance, solution.whole_units)
@@ -151,9 +150,8 @@ def standing(solution: Solution) -> list[str]:
     remarks = [proof(solution)]
     if solution.cost_if_normal is not None:
         remarks.append(
-            "For distribution-free items, the cost, service level and fill rate are the worst that any "
-            "demand "
-            "with the same mean and sd could bring."
+            "For distribution-free items, no demand with the same mean and sd could bring a higher cost, or "
+            "a lower service level or fill rate."
         )
     if solution.cost_without_units is None:
         remarks.append("Without convertible units, no plan would meet the limits.")

@@ -123,8 +123,7 @@ def budget_view(result: BudgetSweep) -> View:
     ]
     remark = (
         "The shadow price is the saving from 1 more of budget. The service level is the items' mean "
-        "chance of "
-        "no shortage, and the fill rate is the share of all demand that is met."
+        "chance of no shortage, and the fill rate is the share of all demand that is met."
     )
     return View(
         common.titled("The value of budget", result.instance, result.whole_units),
