@@ -3,6 +3,7 @@
 import sys
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +24,11 @@ def run() -> Iterator[Check]:
     yield from _against_cvxpy(instance.with_model("distribution-free"))
 
     points = np.linspace(0, instance.mean.sum(), 1000).round()
-    times = side_by_side(lambda: sweep(instance, points), lambda: solve(instance))
-    yield ratio("1,000-point sweep / one solve, 10,000 items", *times, at_most=250)
+    for whole, name in ((True, "1,000-point sweep / one solve, 10,000 items"), (False, "  continuous")):
+        times = side_by_side(
+            partial(sweep, instance, points, whole_units=whole), partial(solve, instance, whole_units=whole)
+        )
+        yield ratio(name, *times, at_most=250)
 
     small = random_instance(rng, 100_000)
     large = small.replace(

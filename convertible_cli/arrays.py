@@ -1,4 +1,4 @@
-"""Array types, and two array steps that several solvers share."""
+"""Array types, and the array steps that several solvers share."""
 
 from typing import Any
 
@@ -9,6 +9,13 @@ Floats = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Rows = Indices | slice
+
+
+def differing_rows(one: Floats, other: Floats) -> Rows:
+    """Where the two differ, and a few more rows if that makes a slice, which saves copying every column."""
+    rows = np.flatnonzero(one != other)
+    span = int(rows[-1]) + 1 if rows.size else 0
+    return slice(span) if 10 * rows.size > 9 * span else rows
 
 
 def fill_in_order(room: Floats, total: float) -> Floats:

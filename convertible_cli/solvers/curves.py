@@ -65,6 +65,11 @@ class Need:
             units[cells] = sure[cells] + pays
         return units
 
+    def cost(self, held: Floats) -> Floats:
+        """Shortage cost less salvage when `held` units have been added to stock."""
+        level = self.stock + held
+        return self.spread * self.demand.expected_shortage(level) - self.salvage * (level - self.demand.mean)
+
     def worth(self, held: Floats) -> Floats:
         """What the next unit brings when `held` units have been added to stock."""
         level = self.stock + held

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Rows, fill_in_order, places_in_runs
+from convertible_cli.arrays import Floats, Rows, differing_rows, fill_in_order, places_in_runs
 from convertible_cli.errors import SolverError
+from convertible_cli.model.plan import outlay
 from convertible_cli.solvers.curves import Curves
 
 _RESOLUTION = 1e-13
@@ -65,6 +66,13 @@ class LineSearch:
                 yield middle, point, high
                 pending += [(middle, point, stop, low), (start, high, middle, point)]
 
+    def item_costs(self, convert: Floats, items: Rows = slice(None)) -> Floats:
+        """These items' terms of equation (1), with the best purchases to go with `convert`."""
+        curves, converted = self.curves.take(items), convert[items]
+        bought = curves.purchases(converted)
+        paid = outlay(self.cost[items], converted) + outlay(curves.purchase_cost, bought)
+        return paid + curves.need.cost(converted + bought)
+
     def _at(self, value: float) -> Point:
         items = np.flatnonzero(self.reach > value)
         convert = self.top.convert.copy()
@@ -99,11 +107,7 @@ class LineSearch:
         return low, high
 
     def between(self, units: float, low: Point, high: Point) -> Point:
-        differing = np.flatnonzero(low.convert != high.convert)
-        # Where nearly all of the first items differ, a view of them saves copying every column.
-        span = int(differing[-1]) + 1 if differing.size else 0
-        items: Rows = slice(span) if 10 * differing.size > 9 * span else differing
-        convert = high.convert.copy()
+        items, convert = differing_rows(low.convert, high.convert), high.convert.copy()
         bracket = _Bracket(self.curves.take(items), self.cost[items], low, high, items, convert)
         return Point(bracket.close(units), convert, units)
 

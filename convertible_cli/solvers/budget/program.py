@@ -105,9 +105,7 @@ def _tangents(
     """The lines through each touching unit, as lengths and slopes from `floor` on, and their start."""
     need = Need.of(instance, whole=True).take(items)
     points = np.sort(np.vstack([floor, touching]), axis=0)
-    level = need.stock + points
-    height = need.spread * need.demand.expected_shortage(level) - need.salvage * (level - need.demand.mean)
-    slopes = -need.worth(points)
+    height, slopes = need.cost(points), -need.worth(points)
     gaps, turns = np.diff(points, axis=0), np.diff(slopes, axis=0)
     run = (slopes[1:] * gaps - np.diff(height, axis=0)) / np.where(turns > 0, turns, 1.0)
     crossings = points[:-1] + np.clip(run, np.minimum(gaps, 1.0), gaps)
