@@ -8,11 +8,11 @@ from convertible_cli.analysis.evai import Evai, evai
 from convertible_cli.analysis.evaluate import evaluate
 from convertible_cli.analysis.risk import Simulation
 from convertible_cli.analysis.solution import Solution
-from convertible_cli.analysis.sweep import Sweep, sweep
+from convertible_cli.analysis.sweep import Sweep, sweep_supply
 from convertible_cli.analysis.units import Supply
 from convertible_cli.errors import InfeasibleError
 from convertible_cli.model.instance import Instance
-from convertible_cli.progress import Progress, silent
+from convertible_cli.progress import Progress, part_of, silent
 
 _CHARTED_CLASSES = 4
 
@@ -46,12 +46,9 @@ def report(
     assert evaluation.optimum is not None
     sweeps: list[Sweep] = []
     for column in largest.tolist():
-        progress(len(sweeps) + 1, steps)
-        supply = Supply(instance, column, whole_units)
+        supply = Supply(instance, column, whole_units, rough=True)
         points = np.union1d(supply.round_range(12 if instance.budget is not None else 30), [supply.held])
-        sweeps.append(
-            sweep(instance, points, whole_units=whole_units, class_name=instance.class_names[column])
-        )
+        sweeps.append(sweep_supply(supply, points, progress=part_of(progress, len(sweeps) + 1, steps)))
     progress(steps - 1, steps)
     try:
         information = evai(instance, whole_units=whole_units)

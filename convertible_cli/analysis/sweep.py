@@ -1,7 +1,7 @@
 """Section 2.4: what is each number of convertible units worth? And each size of budget?"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -85,10 +85,19 @@ def sweep(
 
     `offers` are (units, total price) of lots on top of the units held.
     """
-    instance = instance.with_model(model)
-    supply = Supply.named(instance, class_name, whole_units)
+    supply = Supply.named(instance.with_model(model), class_name, whole_units)
     asked = supply.round_range(10) if n is None else _points(n, "--n", limits.MAGNITUDE)
-    lots = list(offers)
+    return sweep_supply(supply, asked, list(offers), unit_price, progress)
+
+
+def sweep_supply(
+    supply: Supply,
+    asked: Floats,
+    lots: Sequence[tuple[float, float]] = (),
+    unit_price: float | None = None,
+    progress: Progress = silent,
+) -> Sweep:
+    instance, whole_units = supply.instance, supply.whole
     ranked = rank_offers(supply, lots) if lots else ()
     within_reach = [asked.max(), *(supply.held + offer.units for offer in ranked)]
     most = max(within_reach) if unit_price is None else limits.MAGNITUDE
@@ -175,8 +184,10 @@ def _solve_one_by_one(supply: Supply, units: Floats, progress: Progress) -> Floa
     rows = np.full((len(units), 3), np.nan)
     for row, amount in enumerate(units):
         instance = supply.with_units(amount)
+        # A chart prints today's saving, so the two costs behind it are never rough.
+        rough = supply.rough and amount not in (0, supply.held)
         try:
-            best, continuous = optimise_both(instance, supply.whole)
+            best, continuous = optimise_both(instance, supply.whole, rough)
         except InfeasibleError:
             continue
         value = worth_of_one_more(instance, continuous)[supply.column]

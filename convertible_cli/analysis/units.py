@@ -14,11 +14,12 @@ from convertible_cli.solvers.optimum import best_outcome
 
 @dataclass(frozen=True, eq=False)
 class Supply:
-    """`column` is the class's place in the instance."""
+    """`column` is the class's place in the instance. `rough` is for a curve that is only to be drawn."""
 
     instance: Instance
     column: int
     whole: bool
+    rough: bool = False
 
     @classmethod
     def named(cls, instance: Instance, name: str | None, whole: bool) -> "Supply":

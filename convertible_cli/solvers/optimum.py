@@ -11,21 +11,26 @@ from convertible_cli.solvers.budget.shadow_price import allocate_within_budget
 from convertible_cli.solvers.feasibility import check_feasible
 
 
-def optimise(instance: Instance, whole: bool, near: Allocation | None = None) -> Allocation:
-    """Raises InfeasibleError when no plan meets the limits. `near` only speeds the search."""
+def optimise(
+    instance: Instance, whole: bool, near: Allocation | None = None, rough: bool = False
+) -> Allocation:
+    """Raises InfeasibleError when no plan meets the limits. `near` only speeds the search.
+
+    With `rough`, whole units under a budget settle for a gap too small to see in a chart.
+    """
     check_feasible(instance, whole)
     if instance.budget is None:
         return allocate(instance, whole, near=near)
-    return allocate_within_budget(instance, whole, instance.budget, near)
+    return allocate_within_budget(instance, whole, instance.budget, near, rough)
 
 
-def optimise_both(instance: Instance, whole: bool) -> tuple[Allocation, Allocation]:
+def optimise_both(instance: Instance, whole: bool, rough: bool = False) -> tuple[Allocation, Allocation]:
     """The plan asked for, and the continuous one, whose multipliers are the ones reported."""
     if whole:
         # Whole units need at least as much, so theirs is the shortfall to report.
         check_feasible(instance, whole)
     continuous = optimise(instance, whole=False)
-    return optimise(instance, whole, continuous) if whole else continuous, continuous
+    return optimise(instance, whole, continuous, rough) if whole else continuous, continuous
 
 
 def worth_of_one_more(instance: Instance, continuous: Allocation) -> Floats:

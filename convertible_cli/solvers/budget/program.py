@@ -18,7 +18,7 @@ _REFINEMENTS = 12
 _OFFSETS = np.array([-64, -32, -16, -8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 5, 7, 15, 31, 63], dtype=float)
 
 
-def replan(best: Incumbent, items: Indices, relaxed: Plan, nodes: int, enough: float = 0.0) -> None:
+def replan(best: Incumbent, items: Indices, relaxed: Plan, nodes: int, enough: float) -> None:
     """Improve `items` with the others fixed, until within `enough` of their best or out of `nodes`.
 
     Only a program over all items raises the bound.

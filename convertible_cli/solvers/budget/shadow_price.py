@@ -30,7 +30,7 @@ class _Trial:
 
 
 def allocate_within_budget(
-    instance: Instance, whole: bool, budget: float, near: Allocation | None
+    instance: Instance, whole: bool, budget: float, near: Allocation | None, rough: bool
 ) -> Allocation:
     guess = near.budget_price if near is not None and near.budget_price else None
 
@@ -82,4 +82,5 @@ def allocate_within_budget(
         blend,
         np.flatnonzero(undecided),
         best.bound(budget),
+        rough,
     )

@@ -19,7 +19,7 @@ _CLOSE_ENOUGH = 5e-5
 
 
 def spend_in_whole_units(
-    instance: Instance, start: Allocation, relaxed: Plan, undecided: Indices, bound: float
+    instance: Instance, start: Allocation, relaxed: Plan, undecided: Indices, bound: float, rough: bool
 ) -> Allocation:
     """Improve `start`, which fits the budget. `relaxed` is fractional on the `undecided` items."""
     best, small = Incumbent(instance, start.plan, bound), len(instance) <= _PROVE_UP_TO
@@ -28,14 +28,15 @@ def spend_in_whole_units(
     def most_willing(count: int, ranking: Floats) -> Indices:
         return np.union1d(undecided[:_MANY_ITEMS], np.argsort(ranking, kind="stable")[:count])
 
+    goal = _CLOSE_ENOUGH * abs(best.cost) if rough else 0.0
     # Node counts, not seconds, bound the work, so the same input gives the same plan.
-    replan(best, most_willing(_PROVE_UP_TO if small else _FEW_ITEMS, reluctance), relaxed, nodes=300)
-    search_near_ties(best, start)
+    replan(best, most_willing(_PROVE_UP_TO if small else _FEW_ITEMS, reluctance), relaxed, 300, goal)
+    if best.gap > goal:
+        search_near_ties(best, start)
     if small:
-        replan(
-            best, np.arange(len(instance)), relaxed, nodes=60_000 if len(instance) <= _FEW_ITEMS else 10_000
-        )
-    elif best.gap > _CLOSE_ENOUGH * abs(best.cost):
+        nodes = 60_000 if len(instance) <= _FEW_ITEMS else 10_000
+        replan(best, np.arange(len(instance)), relaxed, nodes, goal)
+    else:
         # Dropping one dear unit frees more money than a few items can use.
         price = np.minimum(instance.purchase_cost, instance.conversion_cost.min(axis=1))
         by_money = reluctance / np.where(np.isfinite(price) & (price > 0), price, 1.0)
