@@ -151,7 +151,8 @@ def test_evaluate_says_what_distribution_free_demand_is_drawn_from(convert):
 def test_postponed_conversions_follow_the_demand_seen(convert):
     convert("postpone --scenarios 64 -o bought.csv")
     Path("early.csv").write_text("name,demand\n1,90\n2,20\n3,60\n4,115\n")
-    result = convert("postpone --plan bought.csv --observed early.csv --format json --strict").json
+    assert "--seen" in convert("postpone --plan bought.csv --observed early.csv").err
+    result = convert("postpone --seen 0.5 --plan bought.csv --observed early.csv --format json --strict").json
     assert result["items"][0]["convert"] > 100 and sum(item["convert"] for item in result["items"]) == 150
 
 
@@ -239,3 +240,28 @@ def test_help_has_an_example(convert, command):
 def test_version_and_completed_models(convert):
     assert convert("--version").out == f"convert {convertible_cli.__version__}\n"
     assert MODEL_NAMES == MODELS
+
+
+def test_one_number_sets_the_units_held_of_a_class(convert):
+    result = convert("sweep instances/phones.yaml --class grade-B --n 100 --offer 50:3000 --format json").json
+    assert result["units_held"] == 100 and result["rows"][0]["cost"] in [
+        row["cost"] for row in result["offers"]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("sweep --offer 50:900 --format csv", "nothing of --offer"),
+        ("evaluate --runs 50 --format csv", "nothing of --runs"),
+        ("backtest instances/spares.yaml --periods 2 --service-level 0.9", '"mean" plan'),
+        ("report instances/spares.yaml --model distribution-free --runs 50 -o page.html", "For EVAI"),
+        ("solve instances/mixed-demand.yaml --model gamma", "--model overrules"),
+    ],
+)
+def test_what_a_pair_of_features_leaves_out_is_said(convert, line, said):
+    assert said in convert(line).err
+
+
+def test_a_sweep_calls_a_worst_case_by_its_name(convert):
+    assert "Worst-case" in convert("sweep --model distribution-free --n 0,150").out

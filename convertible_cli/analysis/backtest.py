@@ -180,6 +180,10 @@ def _warnings(instance: Instance, history: History, missed: Indices, proved: boo
             f"{some(names, np.flatnonzero(missed))}. Demand was not observed then, or in fewer than "
             f"{_LEAST_PAST} periods before."
         )
+    if instance.service_level.any():
+        warnings.append(
+            'The "mean" plan holds no safety stock, so unlike the others it ignores the service levels.'
+        )
     if not proved:
         warnings.append(
             "Under the budget, the best whole-unit plan in hindsight is not proved optimal, so every regret "

@@ -44,7 +44,7 @@ class Evaluation(Outcome):
 
 def evaluate(
     instance: Instance,
-    plan: Plan | None = None,
+    plan: Plan | Solution | None = None,
     *,
     model: str | None = None,
     whole_units: bool = True,
@@ -54,6 +54,8 @@ def evaluate(
 ) -> Evaluation:
     """Price `plan`, or else the best one, and simulate it: 10,000 runs, or fewer past 10,000 items."""
     instance, notes = instance.with_model(model), []
+    if isinstance(plan, Solution):
+        plan = plan.plan
     if plan is not None:
         _check_priceable(instance, plan)
         if whole_units and ((plan.convert_from % 1).any() or (plan.purchase % 1).any()):

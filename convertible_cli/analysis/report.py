@@ -54,4 +54,9 @@ def report(
         information = evai(instance, whole_units=whole_units)
     except InfeasibleError:
         information = None
-    return Report(evaluation.optimum, tuple(sweeps), evaluation.simulation, information, evaluation.warnings)
+    of_evai = () if information is None else information.known.warnings
+    warnings = (
+        *evaluation.warnings,
+        *(f"For EVAI: {text}" for text in of_evai if text not in evaluation.warnings),
+    )
+    return Report(evaluation.optimum, tuple(sweeps), evaluation.simulation, information, warnings)

@@ -171,7 +171,10 @@ def sweep_budget(
 
 
 def _points(given: Iterable[float], flag: str, largest: float) -> Floats:
-    points = np.array(list(islice(given, limits.SWEEP_POINTS + 1)), dtype=float)
+    try:
+        points = np.fromiter(islice(given, limits.SWEEP_POINTS + 1), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{flag}: give a list or a range of numbers.") from None
     if not 1 <= len(points) <= limits.SWEEP_POINTS:
         raise InputError(f"{flag}: give from 1 to {limits.SWEEP_POINTS:,} values.")
     if not ((points >= 0) & (points <= largest)).all():

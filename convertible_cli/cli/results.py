@@ -1,6 +1,6 @@
 """The flags that say where a result goes, and its delivery there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -99,6 +99,13 @@ class Job:
             self.view, self.warnings = view, view.warnings
         else:
             self.deliver_bytes(_render(view, kind), view.warnings)
+
+    def beyond_csv(self, flags: Mapping[str, object]) -> list[str]:
+        """A note on those given of `flags`, whose answer is not in the main table."""
+        given = " and ".join(flag for flag, value in flags.items() if value)
+        if not given or self.destination.kind() != "csv":
+            return []
+        return [f"CSV holds only the main table, so it shows nothing of {given}. Use JSON or a .xlsx file."]
 
     def deliver_bytes(self, content: Content, warnings: Sequence[str]) -> None:
         self.warnings = warnings

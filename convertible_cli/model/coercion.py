@@ -32,6 +32,8 @@ def item_count(given: dict[str, Any]) -> int:
     lengths = {}
     for field in (*_LISTS, *DEFAULTS, "conversion_cost", "mean", "sd"):
         value = given[field].mean if isinstance(given[field], Demand) else given[field]
+        if field == "names" and isinstance(value, str):
+            value = [value]
         if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", True):
             lengths[field] = len(value)
     if len(set(lengths.values())) > 1:
@@ -70,7 +72,9 @@ def class_fields(given: dict[str, Any]) -> dict[str, Any]:
     if labels is None:
         labels = ["convertible"] if count == 1 else [str(number + 1) for number in range(count)]
     if len(labels) != count:
-        raise InputError(Problem(f"give {count} names, one for each class.", "class_names"))
+        raise InputError(
+            f"class_names has {len(labels)} and convertible_units {count}. Give one of each a class."
+        )
     return {
         "class_names": tuple(map(str, labels)),
         "convertible_units": _column(given, "convertible_units", np.nan, (count,)),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from convertible_cli.output.text import money, quantity, visible
+from convertible_cli.output.views.common import cost_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +68,10 @@ def sweep_chart(result: "Sweep", figure: "Figure") -> None:
     n, values = result.n[order], (result.saving if has_saving else result.cost)[order]
     what = f"class {_short(result.class_name, 20)}" if result.instance.has_classes else "convertible units"
     axes = _axes(
-        figure, f"The value of {what}", "Units (N)", "Saving against N = 0" if has_saving else "Expected cost"
+        figure,
+        f"The value of {what}",
+        "Units (N)",
+        "Saving against N = 0" if has_saving else cost_label(result.instance),
     )
     _line(axes, n, values, _BLUE)
     if n[0] <= result.held <= n[-1]:
@@ -81,7 +85,7 @@ def sweep_chart(result: "Sweep", figure: "Figure") -> None:
 def budget_chart(result: "BudgetSweep", figure: "Figure") -> None:
     order = np.argsort(result.budget)
     figure.set_figheight(5.2)
-    cost = _axes(figure, "Cost and service against budget", "", "Expected cost", 211)
+    cost = _axes(figure, "Cost and service against budget", "", cost_label(result.instance), 211)
     _line(cost, result.budget[order], result.cost[order], _BLUE)
     service = _axes(figure, "", "Budget", "Percent", 212)
     _line(service, result.budget[order], 100 * result.fill_rate[order], _GREEN, "Fill rate")

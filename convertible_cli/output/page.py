@@ -46,7 +46,7 @@ def report_html(report: Report) -> str:
         title=instance.name or "Conversion and purchase plan",
         subtitle=common.facts(instance, plan.whole_units),
         decision=solution.decision(plan),
-        cost_label=solution.cost_label(plan),
+        cost_label=common.cost_label(instance),
         legend=solution.LEGEND,
         standing=solution.standing(plan),
         cost_figures=[figure for figure in solution.solution_figures(plan) if figure not in limits],

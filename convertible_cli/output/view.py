@@ -31,6 +31,7 @@ class Column:
 
     `heading` is for people, with line breaks; a column with none is left off the screen.
     `rounded` shows it in whole numbers there. NaN and infinities are null in files.
+    `hint` shows in a workbook when one of its cells is selected.
     """
 
     key: str
@@ -39,6 +40,7 @@ class Column:
     kind: Kind
     rounded: bool = False
     total: bool = False
+    hint: str = ""
 
     @cached_property
     def numbers(self) -> Floats:

@@ -45,6 +45,10 @@ def _write_table(book: Any, table: Table) -> None:
         _write(sheet, 0, place, column.key, book.add_format(header))
         for row, cell in enumerate(cells, 1):
             _write(sheet, row, place, cell, style)
+        if column.hint and cells:
+            sheet.data_validation(
+                1, place, len(cells), place, {"validate": "any", "input_message": column.hint}
+            )
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
     sheet.repeat_rows(0)

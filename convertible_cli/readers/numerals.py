@@ -190,14 +190,26 @@ def money_for_units(place: str, name: str) -> str:
 
 
 def split_list(text: str, mark: str) -> list[str] | None:
-    """The numbers in one cell, such as "0; 2; 5" or "[0, 2, 5]". None where commas could be read two ways."""
+    """The numbers in one cell, such as "0; 2; 5" or "[0, 2, 5]". None where it could be read two ways."""
     text = narrow(text).strip().removeprefix("[").removesuffix("]").strip()
-    for separator in (r"\s*[;|]\s*", r",?\s+"):
-        if len(parts := re.split(separator, text)) > 1:
-            return parts
+    if len(parts := re.split(r"\s*[;|]\s*", text)) > 1:
+        return parts
+    if hides_thousands(text):
+        return None
+    if len(parts := re.split(r",?\s+", text)) > 1:
+        return parts
     if text.count(",") == 1 and mark == ",":
         return None
     return None if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text) else text.split(",")
+
+
+def hides_thousands(text: str) -> bool:
+    """Whether the commas or spaces that part a list may be thousands separators, as in "1 000 1 500"."""
+    if re.search(r",\s", text):
+        return bool(re.search(r"[0-9]\s[0-9]{3}\b", text))
+    in_pairs = re.fullmatch(r"(?:[1-9][0-9]?[,\s][0-9]{3}(?:[,\s]+|$)){2,}", text)
+    padded = re.search(r"[0-9]\s0[0-9]{2}\b" if re.search(r"\s", text) else r"[0-9],0[0-9]{2}\b", text)
+    return bool(padded or (in_pairs and not ("," in text and " " in text)))
 
 
 def not_a_number(text: str, words: Iterable[str] = ()) -> str:

@@ -225,3 +225,36 @@ def test_yaml_imports_no_table_library(folder):
         command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=True
     )
     assert {"polars", "python_calamine", "xlrd"}.isdisjoint(modules.stdout.split())
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        "[500, 1,000]",
+        "[1,500, 2,500]",
+        "[500,1,000]",
+        "[1,500,2,500]",
+        "1 000 1 500",
+        "1 500 2 500",
+        "5, 1 500",
+    ],
+)
+def test_a_list_is_not_cut_at_thousands_separators(folder, values):
+    text = f"N: 1\nitems:\n- v: 9\n  c: 5\n  B: 20\n  values: {values}\n"
+    assert "line 6" in folder.error(text, NAME)
+
+
+@pytest.mark.parametrize(
+    ("values", "mean"),
+    [
+        ("[100,200,300]", 200),
+        ("[50, 100, 150]", 100),
+        ("[0,2, 4]", 2),
+        ("50 100 150", 100),
+        ("1 000; 1 500", 1250),
+        ("[0,100]", 50),
+    ],
+)
+def test_a_plain_list_is_read_however_it_is_spaced(folder, values, mean):
+    text = f"N: 1\nitems:\n- v: 9\n  c: 5\n  B: 20\n  values: {values}\n"
+    assert folder.load(text, NAME).mean == pytest.approx([mean])

@@ -153,6 +153,12 @@ def test_a_doubtful_quantity_is_said(read, text, note):
     assert_holds(read(text), "2025-01", {"A": [3, 4]}, note)
 
 
+@pytest.mark.parametrize("header", ["Number", "No.", "Revenue"])
+def test_counting_rows_beside_a_column_of_numbers_is_said(read, header):
+    history = read(f"month,item,{header}|2025-01,A,10|2025-01,A,25|2025-02,A,12")
+    assert_holds(history, "2025-01", {"A": [2, 1]}, "each row is one unit")
+
+
 def test_a_doubt_is_settled_by_a_flag_or_by_the_items(read):
     text = "date,Material,Item,Sales (EUR),Out|2025-01,A,10,3,1|2025-02,A,20,4,1"
     options = ReadOptions(columns={"quantity": "Sales (EUR)"})

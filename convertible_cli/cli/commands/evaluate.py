@@ -37,4 +37,5 @@ def evaluate(
         result = api.evaluate(
             instance, own, whole_units=not continuous, runs=runs, seed=seed, progress=work.progress
         )
-        work.deliver(evaluation_view(result), partial(risk_chart, result.simulation))
+        unshown = [] if plot else work.beyond_csv({"--runs": runs, "--seed": seed})
+        work.deliver(evaluation_view(result), partial(risk_chart, result.simulation), unshown)

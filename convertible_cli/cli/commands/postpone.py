@@ -20,9 +20,13 @@ def postpone(
     files: Files,
     destination: Destination,
     seen: Annotated[
-        str,
-        Option("--seen", metavar="SHARE", help="Share of demand seen before converting, or START:STOP:STEP."),
-    ] = "0.5",
+        str | None,
+        Option(
+            "--seen",
+            metavar="SHARE",
+            help="Share of demand seen before converting, or START:STOP:STEP. [default: 0.5]",
+        ),
+    ] = None,
     correlation: Annotated[
         str | None,
         Option("--correlation", metavar="R", help="How far items' early demands move together, 0 to 1."),
@@ -48,7 +52,7 @@ def postpone(
     from convertible_cli.output.charts import waiting_chart
     from convertible_cli.output.views import postponement as views
 
-    shares = values.series(seen, "--seen", limits.SEEN_POINTS, share=True)
+    shares = values.series("0.5" if seen is None else seen, "--seen", limits.SEEN_POINTS, share=True)
     if (plan is None) != (observed is None):
         raise InputError("--plan and --observed go together: what was bought, and the demand seen since.")
     with job("Planning", destination, files, plot) as work:
@@ -63,7 +67,10 @@ def postpone(
                 instance, shares[0], bought.purchase, early, whole_units=not continuous
             )
             view = views.conversions_view(instance, shares[0], bought.purchase, early, rest)
-            work.deliver(view, notes=[*bought.warnings, *files.reading.warnings])
+            assumed = (
+                [] if seen else ["The demand observed is taken to be half of all. Say how much with --seen."]
+            )
+            work.deliver(view, notes=[*assumed, *bought.warnings, *files.reading.warnings])
             return
 
         work.begin()

@@ -52,6 +52,7 @@ def sweep(
     plot: options.Plot = None,
 ) -> None:
     """What is each number of convertible units worth, and which lot is best?"""
+    from convertible_cli.analysis.units import Supply
     from convertible_cli.output.charts import budget_chart, sweep_chart
     from convertible_cli.output.views.sweep import budget_view, sweep_view
 
@@ -77,10 +78,13 @@ def sweep(
         points = None if n is None else values.series(n, "--n", limits.SWEEP_POINTS)
         lots = [values.pair(text, "--offer", "UNITS:PRICE, such as 50:900") for text in offer or ()]
         # One number is the units held, as in every other command.
-        held = None if values.is_series(n) or class_name is not None else n
-        on_top = bool(lots) or unit_price is not None
+        held = None if values.is_series(n) else n
         overrides = Overrides(held, g0, budget, service_level).numbers()
-        instance = files.instance(model=model, default_units=None if on_top else 0, **overrides)
+        of_class = None if class_name is None else overrides.pop("n")
+        needs_held = (bool(lots) or unit_price is not None) and held is None
+        instance = files.instance(model=model, default_units=None if needs_held else 0, **overrides)
+        if of_class is not None:
+            instance = Supply.named(instance, class_name, not continuous).with_units(of_class)
         work.begin()
         result = api.sweep(
             instance,
@@ -91,4 +95,5 @@ def sweep(
             unit_price=values.optional_number(unit_price, "--unit-price"),
             progress=work.progress,
         )
-        work.deliver(sweep_view(result), partial(sweep_chart, result))
+        unshown = work.beyond_csv({"--offer": offer, "--unit-price": unit_price})
+        work.deliver(sweep_view(result), partial(sweep_chart, result), unshown)

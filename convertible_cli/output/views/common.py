@@ -1,6 +1,7 @@
 """Words and columns that several results share, so that they read the same everywhere."""
 
 from convertible_cli.arrays import Floats
+from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, Plan
 from convertible_cli.output.text import counted
@@ -55,6 +56,10 @@ def service_columns(outcome: Outcome) -> list[Column]:
         Column("expected_shortage", "", outcome.expected_shortage, Kind.AMOUNT),
         Column("expected_leftover", "", outcome.expected_leftover, Kind.AMOUNT),
     ]
+
+
+def cost_label(instance: Instance) -> str:
+    return "Worst-case expected cost" if instance.item_demand.follows(*WORST_CASES).any() else "Expected cost"
 
 
 def cost_figures(outcome: Outcome, label: str) -> list[Figure]:

@@ -10,7 +10,6 @@ from convertible_cli.model.instance import Instance
 from convertible_cli.output.text import money
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
-from convertible_cli.output.views.solution import cost_label
 
 
 def evaluation_view(result: Evaluation) -> View:
@@ -32,7 +31,7 @@ def evaluation_view(result: Evaluation) -> View:
     broken = [Column("text", "", result.broken_limits, Kind.TEXT)]
     figures = [
         *common.settings(instance.model, best is None or best.whole_units),
-        *common.cost_figures(result, f"{cost_label(result)} of this plan"),
+        *common.cost_figures(result, f"{common.cost_label(instance)} of this plan"),
         Figure("spend", "", result.parts.spend),
         Figure("optimal_cost", f"Cost of the {word} plan", result.optimal_cost),
         Figure("excess_cost", "Excess cost", result.excess_cost, strong=True),

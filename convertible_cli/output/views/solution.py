@@ -1,11 +1,11 @@
 """`solve`: the plan, its cost and its reasons."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from convertible_cli.analysis.explain import Explanation
 from convertible_cli.analysis.solution import Solution
-from convertible_cli.demand.models import WORST_CASES
-from convertible_cli.model.plan import Outcome
 from convertible_cli.output.text import at_most, counted, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
 from convertible_cli.output.views import common
@@ -53,13 +53,22 @@ def _plan_columns(solution: Solution) -> list[Column]:
         common.names(instance),
         common.units("convert", "Convert\n(R)", solution.convert),
         common.units("purchase", "Buy\n(Q)", solution.purchase),
-        common.units("level", "Stock\nafter", solution.level),
+        _worked_out(common.units("level", "Stock\nafter", solution.level), solution),
         level("purchase_level", "Buy\nup to\n(T)", solution.purchase_level),
         level("conversion_level", "Convert\nup to\n(S)", solution.conversion_level),
         *common.service_columns(solution),
         *common.by_class(instance, solution.plan),
         *own_models,
     ]
+
+
+def _worked_out(column: Column, solution: Solution) -> Column:
+    """Mark a column that a planner might edit, though a plan is not read from it."""
+    conversions = "the convert_from columns" if solution.instance.has_classes else "convert"
+    hint = (
+        f"This cell is not read back. To change the plan, edit {conversions} and purchase on the Plan sheet."
+    )
+    return replace(column, hint=hint)
 
 
 def class_tables(solution: Solution) -> list[Table]:
@@ -78,7 +87,7 @@ def class_tables(solution: Solution) -> list[Table]:
     flows = [
         Column("class", "Class", [instance.class_names[column] for column in classes.tolist()], Kind.TEXT),
         Column("item", "Becomes item", [instance.names[row] for row in items.tolist()], Kind.TEXT),
-        common.units("units", "Units", moved),
+        _worked_out(common.units("units", "Units", moved), solution),
         Column("conversion_cost", "Cost each", instance.conversion_cost[items, classes], Kind.MONEY),
     ]
     return [
@@ -87,17 +96,12 @@ def class_tables(solution: Solution) -> list[Table]:
     ]
 
 
-def cost_label(outcome: Outcome) -> str:
-    worst = outcome.instance.item_demand.follows(*WORST_CASES).any()
-    return "Worst-case expected cost" if worst else "Expected cost"
-
-
 def solution_figures(solution: Solution) -> list[Figure]:
     instance = solution.instance
     figures = [
         *common.settings(solution.model, solution.whole_units),
         Figure("lambda", "" if instance.has_classes else common.LAMBDA, solution.lambda_),
-        *common.cost_figures(solution, cost_label(solution)),
+        *common.cost_figures(solution, common.cost_label(instance)),
     ]
     if solution.cost_if_normal is not None:
         figures.append(Figure("cost_if_normal", "Expected cost if demand is normal", solution.cost_if_normal))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from convertible_cli.analysis.offers import Offer
 from convertible_cli.analysis.sweep import BudgetSweep, Sweep
@@ -11,9 +10,9 @@ from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 
 _OFFER_FIELDS = {
-    "units": ("Further\nunits", Kind.QUANTITY),
-    "price": ("Price", Kind.MONEY),
-    "cost": ("Expected\ncost", Kind.MONEY),
+    "units": ("", Kind.QUANTITY),
+    "price": ("", Kind.MONEY),
+    "cost": ("", Kind.MONEY),
     "total_cost": ("Cost with\nthe price", Kind.MONEY),
     "saving": ("", Kind.MONEY),
     "net_saving": ("Gain over\ndeclining", Kind.MONEY),
@@ -24,7 +23,7 @@ def sweep_view(result: Sweep) -> View:
     instance = result.instance
     columns = [
         Column("n", "Units\n(N)", result.n, Kind.QUANTITY),
-        Column("cost", "Expected\ncost", result.cost, Kind.MONEY),
+        Column("cost", _cost_heading(result), result.cost, Kind.MONEY),
         Column("saving", "Saving\nagainst\nN = 0", result.saving, Kind.MONEY),
         Column("marginal_saving", "Marginal\nsaving", result.marginal_saving, Kind.MONEY),
         Column(
@@ -61,20 +60,18 @@ def sweep_view(result: Sweep) -> View:
     return View(title, tables, figures, result.warnings, remarks)
 
 
+def _cost_heading(result: Sweep | BudgetSweep) -> str:
+    return common.cost_label(result.instance).replace(" ", "\n")
+
+
 def _offers_table(result: Sweep) -> Table:
     offers = result.offers
     labels = [
         f"{quantity(offer.units)} for {money(offer.price)}" if offer.units else "Decline" for offer in offers
     ]
-    columns = [
-        Column(key, heading, [getattr(offer, key) for offer in offers], kind)
-        for key, (heading, kind) in _OFFER_FIELDS.items()
-    ]
-    columns = [
-        Column("name", "Offer", labels, Kind.TEXT),
-        *(replace(c, heading="") for c in columns[:2]),
-        *columns[2:],
-    ]
+    columns = [Column("name", "Offer", labels, Kind.TEXT)]
+    for key, (heading, kind) in (_OFFER_FIELDS | {"cost": (_cost_heading(result), Kind.MONEY)}).items():
+        columns.append(Column(key, heading, [getattr(offer, key) for offer in offers], kind))
     return Table(
         "offers", "Offers", columns, f"Offers on top of the {quantity(result.held)} held, best first"
     )
@@ -115,7 +112,7 @@ def budget_view(result: BudgetSweep) -> View:
     columns = [
         Column("budget", "Budget", result.budget, Kind.MONEY),
         Column("spend", "Spent", result.spend, Kind.MONEY),
-        Column("cost", "Expected\ncost", result.cost, Kind.MONEY),
+        Column("cost", _cost_heading(result), result.cost, Kind.MONEY),
         Column("lower_bound", "", result.lower_bound, Kind.MONEY),
         Column("budget_price", "Shadow\nprice", result.budget_price, Kind.FACTOR),
         Column("service_level", "Service\nlevel", result.service_level, Kind.SHARE),

@@ -125,6 +125,11 @@ def _place(draft: Draft, problems: list[Problem]) -> None:
     """Give the Instance's problems the line, cell or flag that they come from."""
     items = draft.items
     for problem in problems:
+        if problem.field == "sd" and "model" in draft.settings and draft.settings["model"].place == "--model":
+            overruled = "--model overrules each item's own, and any but poisson needs an sd"
+            problem = replace(
+                problem, text=problem.text.replace(", or use the poisson model", f": {overruled}")
+            )
         name, row, is_class = problem.field, problem.row, problem.subject == "class"
         setting = draft.settings.get(_CLASS_FIELDS.get(name, name) if is_class else name)
         if setting and not is_class and row is not None and not setting.place.startswith("--"):

@@ -47,9 +47,10 @@ _HEADERS = {
 _CALENDAR = {
     unit: re.compile(rf"{_QUALIFIER}(?:{words})(?: (?:{_NUMBER}|name))?") for unit, words in _UNITS.items()
 }
-_NO_QUANTITY = re.compile(rf"(?:.+ )?(?:{_NUMBER}|price|cost|order|invoice|customer|store|revenue)")
+_NO_QUANTITY = re.compile(rf".+ (?:{_NUMBER})|id|code|(?:.+ )?(?:price|cost|order|invoice|customer|store)")
 _OTHER_AMOUNT = re.compile(
-    rf"\b(?:{_NOT_SOLD}|value|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b"
+    rf"\b(?:{_NOT_SOLD}|value|revenue|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b"
+    rf"|^(?:{_NUMBER})$"
 )
 _AFFIX = re.compile(r"[^\W\d_]+|[$€£¥]")
 _REGULAR_GAPS = (1, 7, 28, 29, 30, 31, 89, 90, 91, 92)

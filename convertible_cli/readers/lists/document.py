@@ -21,7 +21,10 @@ _TEXT_TAGS = (
 
 @dataclass(slots=True, eq=False)
 class Node:
-    """`bare` is text without quotes. `size` and `depth` count what aliases expand to."""
+    """`bare` is text without quotes. `size` and `depth` count what aliases expand to.
+
+    `tight` is YAML text that follows the text before it with only a comma between.
+    """
 
     value: "str | list[Node] | dict[str, Node]"
     line: int
@@ -29,6 +32,7 @@ class Node:
     size: int = 1
     depth: int = 0
     aliased: bool = False
+    tight: bool = False
 
     @property
     def is_blank(self) -> bool:
@@ -169,6 +173,7 @@ def _read_json(text: str, tree: _Tree) -> None:
 
 
 def _read_yaml(text: str, tree: _Tree) -> None:
+    after_comma = -1
     for event in yaml.parse(text, _PARSER):
         line = event.start_mark.line + 1 if event.start_mark else 0
         if (tag := getattr(event, "tag", None)) not in _TEXT_TAGS:
@@ -176,7 +181,9 @@ def _read_yaml(text: str, tree: _Tree) -> None:
                 f"has the tag {quoted(str(tag))}. If it is a name, put it in quotes.", line
             )
         if isinstance(event, yaml.ScalarEvent):
-            tree.add(Node(event.value, line, not event.style), event.anchor)
+            start, end = (mark.index if mark else 0 for mark in (event.start_mark, event.end_mark))
+            tree.add(Node(event.value, line, not event.style, tight=start == after_comma), event.anchor)
+            after_comma = end + 1
         elif isinstance(event, yaml.CollectionStartEvent):
             tree.start(Node({} if isinstance(event, yaml.MappingStartEvent) else [], line), event.anchor)
         elif isinstance(event, yaml.CollectionEndEvent):

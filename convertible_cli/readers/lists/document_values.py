@@ -190,6 +190,12 @@ class Document:
             if not isinstance(parts, list):
                 split = numerals.split_list(parts, ".") if isinstance(parts, str) else None
                 parts = [node] if split is None else [Node(text, node.line, True) for text in split]
+            elif _cuts_numbers(parts):
+                fault(
+                    node,
+                    name,
+                    "a comma inside [ ] ends a value. Write 1,500 as 1500, and 1 and 500 as 1, 500.",
+                )
             values = [self.number(part, field, fault) for part in parts]
             if any(map(math.isnan, values)):
                 fault(node, name, "has a blank entry. Give a number for each.")
@@ -200,6 +206,14 @@ class Document:
             if name not in entries.texts:
                 entries.texts[name] = [None] * entries.count
             entries.texts[name][row] = self.text(node, name, fault)
+
+
+def _cuts_numbers(parts: list[Node]) -> bool:
+    """Whether a list's commas may be thousands separators, as in [500, 1,500]."""
+    texts = [part.value if part.bare and isinstance(part.value, str) else "" for part in parts]
+    if all(part.tight for part in parts[1:]):
+        return numerals.hides_thousands(",".join(texts))
+    return any(part.tight and re.match(r"[0-9]{3}\b", text) for part, text in zip(parts, texts, strict=True))
 
 
 def _hush_misspelt(entries: Entries, row: int, keys: list[str], found: dict[str, Node]) -> None:
