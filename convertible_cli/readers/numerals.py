@@ -197,10 +197,22 @@ def split_list(text: str, mark: str) -> list[str] | None:
     if hides_thousands(text):
         return None
     if len(parts := re.split(r",?\s+", text)) > 1:
-        return parts
+        unevenly_spaced = mark == "." and ", " in text and re.search(r",(?!\s|[0-9]{3}\b)", text)
+        return None if unevenly_spaced else parts
     if text.count(",") == 1 and mark == ",":
         return None
     return None if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text) else text.split(",")
+
+
+def in_lists(texts: Iterable[tuple[str, str]]) -> list[Seen]:
+    """The numerals in these pairs of a list and its place, if any of them depends on the decimal mark."""
+    seen = [
+        Seen(written, place)
+        for text, place in texts
+        for part in split_list(text, ",") or ()
+        if (written := numeral(part))
+    ]
+    return seen if any(one.numeral.ambiguous for one in seen) else []
 
 
 def hides_thousands(text: str) -> bool:

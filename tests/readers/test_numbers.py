@@ -158,3 +158,29 @@ def test_an_accounting_dash_is_zero_and_none_closes_a_source(folder):
     instance = folder.load(with_cells((0, "salvage", " $ -   "), (1, "purchase_cost", "None")))
     assert (instance.salvage[0], instance.purchase_cost[1]) == (0, float("inf"))
     assert "or none" in folder.error(with_cells((0, "conversion_cost", "-")))
+
+
+def with_list(price, cell):
+    return f'name;v;c;B;values\nA;{price};1;9;"{cell}"\n'
+
+
+@pytest.mark.parametrize(
+    ("price", "cell", "mean"),
+    [
+        ("3.5", "1,500; 2,500", 2000),
+        ("3,5", "1,500; 2,500", 2),
+        ("3,5", "1.500; 2.500", 2000),
+        ("3", "0,5; 1,500", 1),
+        ("3,5", "0,2, 4", 2.1),
+    ],
+)
+def test_a_list_shares_the_decimal_mark_of_its_file(folder, price, cell, mean):
+    assert folder.load(with_list(price, cell)).mean == pytest.approx([mean])
+
+
+def test_a_list_that_could_be_read_two_ways_is_refused(folder):
+    assert "--decimal" in folder.error(with_list("3", "1.500; 2.500"))
+    assert folder.load(with_list("3", "1.500; 2.500"), decimal=",").mean == pytest.approx([2000])
+    assert "plain list" in folder.error(with_list("3.5", "0,2, 4"))
+    in_yaml = "N: 1\nitems:\n- v: 3\n  c: 1\n  B: 9\n  values: 1,500; 2,500\n"
+    assert "--decimal" in folder.error(in_yaml, "instance.yaml")

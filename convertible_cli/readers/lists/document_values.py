@@ -108,6 +108,8 @@ class Document:
         elif isinstance(node.value, dict):
             for key, part in node.value.items():
                 match = ITEMS.match(key) or CLASSES.match(key)
+                if match and match.field.is_list and isinstance(part.value, str):
+                    yield from numerals.in_lists([(part.value, self.place(part))])
                 if key != "sheet" and not (
                     match and match.field.kind == "text" and isinstance(part.value, str)
                 ):

@@ -58,9 +58,15 @@ def table_entries(
 
     def read() -> tuple[Numbers, pl.Series | None]:
         label = columns.get("name", columns.get("item"))
-        return table.numbers(
-            [columns[name] for name in numeric], rules
-        ), None if label is None else table.text(label)
+        listed = numerals.in_lists(
+            (text, table.place(row, column))
+            for name, column in columns.items()
+            if fields[name].is_list
+            for row, text in enumerate(table.text(column))
+            if text and ("." in text or "," in text)
+        )
+        numbers = table.numbers([columns[name] for name in numeric], rules, listed)
+        return numbers, None if label is None else table.text(label)
 
     numbers, names = read()
     needed = np.array([_is_needed(name, fields) for name in numeric], dtype=bool)

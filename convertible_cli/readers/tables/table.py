@@ -59,10 +59,15 @@ class Table:
         blank = texts.str.len_bytes() == 0
         return texts.set(blank.fill_null(False), None) if blank.any() else texts
 
-    def numbers(self, columns: Sequence[int], rules: Rule | Sequence[Rule] | None = None) -> Numbers:
+    def numbers(
+        self,
+        columns: Sequence[int],
+        rules: Rule | Sequence[Rule] | None = None,
+        listed: Sequence[numerals.Seen] = (),
+    ) -> Numbers:
         """Read these columns under one rule, or one each. Ask for all of a file's at once.
 
-        They decide the decimal mark together, and InputError is raised if they cannot.
+        They and the numerals `listed` elsewhere decide the decimal mark; InputError says if they cannot.
         """
         if rules is None or isinstance(rules, Rule):
             rules = [rules or Rule()] * len(columns)
@@ -71,7 +76,7 @@ class Table:
             return Numbers(np.empty((0, len(self))), [], stated or ".", [])
 
         def decide(seen: list[numerals.Seen]) -> str:
-            mark = numerals.decimal_mark(seen, stated, self.point_is_usual)
+            mark = numerals.decimal_mark([*seen, *listed], stated, self.point_is_usual)
             if mark == stated:
                 self.use.used("decimal")
             return mark
@@ -82,7 +87,7 @@ class Table:
             rules,
             lambda row, column: self.place(row, columns[column]),
             decide,
-            self.point_is_usual and stated != ",",
+            self.point_is_usual and stated != "," and not listed,
         )
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
