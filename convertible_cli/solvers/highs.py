@@ -12,10 +12,14 @@ from convertible_cli.errors import SolverError
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`duals` is the change in cost per unit of each row; `bound` is proved for an integer program."""
+    """`duals` and `slopes` are the change in cost per unit of each row and of each column.
+
+    `bound` is proved for an integer program, even one that is not `finished`.
+    """
 
     values: Floats
     duals: Floats
+    slopes: Floats
     bound: float
     finished: bool
 
@@ -37,7 +41,19 @@ class Program:
             np.column_stack([np.broadcast_to(entry[part], count) for entry in entries]).ravel()
             for part in (0, 1)
         )
-        lengths = np.full(count, len(entries))
+        return self.add_uneven(cost, upper, np.full(count, len(entries)), rows, weights, whole)
+
+    def add_uneven(
+        self,
+        cost: Floats,
+        upper: ArrayLike,
+        lengths: Indices,
+        rows: Indices,
+        weights: Floats,
+        whole: bool = False,
+    ) -> slice:
+        """The same, where each column has its own number of entries, listed one column after another."""
+        count = len(cost)
         self._blocks.append(
             (cost, np.broadcast_to(upper, count), np.full(count, whole), lengths, rows, weights)
         )
@@ -84,6 +100,7 @@ class Program:
         return Answer(
             np.array(solution.col_value),
             np.array(solution.row_dual),
+            np.array(solution.col_dual),
             solver.getInfo().mip_dual_bound,
             not stopped_early,
         )

@@ -7,11 +7,14 @@ left short or left over. Only the rest need rows of their own, so the program fo
 import numpy as np
 
 from convertible_cli.arrays import Floats
+from convertible_cli.errors import SolverError
+from convertible_cli.solvers.highs import Program
 from convertible_cli.solvers.postpone.sample import Sample
 
 _MOST_BOXES = 20
 _MOST_DOUBTS = 10_000
 _MOST_CELLS = 500_000
+_DEVEX = 1
 
 
 def settle(sample: Sample, purchase: Floats) -> Floats:
@@ -36,8 +39,6 @@ def settle(sample: Sample, purchase: Floats) -> Floats:
 
 def _best_in_box(sample: Sample, low: Floats, high: Floats) -> tuple[Floats, Floats] | None:
     """The best purchases from `low` to `high`, and the cost's slope against the side that each is on."""
-    from scipy import optimize, sparse
-
     conversions, instance = sample.conversions, sample.conversions.instance
     salvage, most, side = instance.salvage, conversions.most, high - low
     lacking = sample.scenarios - instance.stock - low
@@ -69,22 +70,23 @@ def _best_in_box(sample: Sample, low: Floats, high: Floats) -> tuple[Floats, Flo
     converting = np.where(most > 0, price - salvage, 0.0)[doubtful]
     spare = conversions.units - (converted * ~doubtful).sum(axis=1)
 
-    # Columns: units bought above `low`, then each doubtful item's conversions and shortage.
-    own = sparse.eye_array(item.size, format="csr")
-    of_item = sparse.eye_array(len(low), format="csr")[item]
-    of_scenario = sparse.eye_array(len(lacking), format="csr")[moves][:, scenario]
-    cost = np.concatenate([buying, converting, conversions.need.spread[item]])
-    upper = np.concatenate([side, most[item], np.full(item.size, np.inf)])
-    result = optimize.linprog(
-        cost,
-        A_ub=sparse.block_array(
-            [[-of_item, -own, -own], [sparse.csr_array(-1.0 * covered[moves]), of_scenario, None]]
-        ),
-        b_ub=np.concatenate([-lacking[doubtful], spare[moves]]),
-        bounds=np.column_stack([np.zeros(len(cost)), upper]),
-        options={"presolve": False, "simplex_dual_edge_weight_strategy": "devex"},
+    # Rows: what each doubtful item lacks, then the spare units of each scenario whose λ moves.
+    bounds = np.concatenate([-lacking[doubtful], spare[moves]])
+    program, own = Program(np.full(len(bounds), -np.inf), bounds), np.arange(item.size)
+    units_row = item.size + np.cumsum(moves) - 1
+    row_of = np.where(covered & moves[:, None], units_row[:, None], -1)
+    row_of[doubtful] = own
+    rows = row_of.T[row_of.T >= 0]
+    bought = program.add_uneven(buying, side, (row_of >= 0).sum(axis=0), rows, -np.ones(len(rows)))
+    priced, limited = own[~moves[scenario]], own[moves[scenario]]
+    program.add(converting[priced], most[item[priced]], (priced, -1.0))
+    program.add(
+        converting[limited], most[item[limited]], (limited, -1.0), (units_row[scenario[limited]], 1.0)
     )
-    if not result.success:
+    program.add(conversions.need.spread[item], np.inf, (own, -1.0))
+    try:
+        answer = program.solve(simplex_dual_edge_weight_strategy=_DEVEX, primal_feasibility_tolerance=1e-7)
+    except SolverError:
         return None
-    slope = (result.lower.marginals + result.upper.marginals)[: len(low)]
-    return np.clip(low + result.x[: len(low)], low, high), np.where(np.abs(slope) > slack.sum(), slope, 0.0)
+    slope = answer.slopes[bought]
+    return np.clip(low + answer.values[bought], low, high), np.where(np.abs(slope) > slack.sum(), slope, 0.0)
