@@ -131,6 +131,12 @@ def test_units_lacking_in_separate_classes_are_named_apart_with_the_budget_they_
     assert_feasible(solve(instance.replace(convertible_units=[50, 70], budget=caught.value.least_budget)))
 
 
+@pytest.mark.parametrize("budget", [None, 1000])
+def test_lacking_more_units_than_an_instance_may_hold_is_still_no_plan(budget):
+    with pytest.raises(InfeasibleError, match="convertible units"):
+        solve(paper(mean=9e11, service_level=0.5, max_purchase=0, budget=budget))
+
+
 def test_the_budget_that_evai_names_would_do_for_both_plans():
     instance = paper(service_level=0.9, budget=1000)
     with pytest.raises(InfeasibleError) as caught:

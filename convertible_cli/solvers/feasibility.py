@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.errors import InfeasibleError, quoted, some
 from convertible_cli.model.instance import Instance
@@ -70,7 +71,9 @@ def _check_units(instance: Instance, whole: bool, forced: Floats) -> None:
             f"{_units(lacking[column])} to {quoted(instance.class_names[column])}"
             for column in np.flatnonzero(lacking).tolist()
         )
-    least = _budget_needed(instance.replace(convertible_units=units + lacking * (1 + 1e-12)), whole)
+    enough, least = units + lacking * (1 + 1e-12), None
+    if instance.budget is not None and enough.max() <= limits.MAGNITUDE:
+        least = _budget_needed(instance.replace(convertible_units=enough), whole)
     raise InfeasibleError(
         f"No plan meets the service_level of {some(instance.names, rows)}: what cannot be bought takes at "
         f"least {_units(needed)} convertible units{source}, and there are {held:,.12g}. "
