@@ -206,9 +206,13 @@ def split_list(text: str, mark: str) -> list[str] | None:
 
 def in_lists(texts: Iterable[tuple[str, str]]) -> list[Seen]:
     """The numerals in these pairs of a list and its place, if any of them depends on the decimal mark."""
+    lists = list(texts)
+    # Most lists have nothing like 1,250, and need not be read twice.
+    if not any(re.search(r"[1-9][0-9]{0,2}[.,][0-9]{3}", narrow(text)) for text, _ in lists):
+        return []
     seen = [
         Seen(written, place)
-        for text, place in texts
+        for text, place in lists
         for part in split_list(text, ",") or ()
         if (written := numeral(part))
     ]

@@ -36,7 +36,7 @@ def spend_in_whole_units(
     if small:
         nodes = 60_000 if len(instance) <= _FEW_ITEMS else 10_000
         replan(best, np.arange(len(instance)), relaxed, nodes, goal)
-    else:
+    elif best.gap > _CLOSE_ENOUGH * abs(best.cost):
         # Dropping one dear unit frees more money than a few items can use.
         price = np.minimum(instance.purchase_cost, instance.conversion_cost.min(axis=1))
         by_money = reluctance / np.where(np.isfinite(price) & (price > 0), price, 1.0)
