@@ -58,7 +58,7 @@ def explain(solution: Solution) -> Explanation:
             np.clip((instance.shortage_cost - value) / need.spread, 0.0, 1.0),
             _beyond(converting, value),
             _beyond(buying, value),
-            _reasons(solution, converting, best_class),
+            _reasons(solution, converting, plain),
             *worst,
         )
 
@@ -81,13 +81,13 @@ def _reasons(solution: Solution, converting: Floats, plain: Floats) -> list[str]
     added = solution.convert + solution.purchase
     at_floor = added < 0 if required is None else (required > 0) & (added <= required * (1 + 1e-9))
     first_unit = Need.of(instance, whole).worth(np.zeros(len(instance)))
-    by_class = instance.conversion_cost + instance.convertible_salvage
     held = usable_units(instance.convertible_units, whole)
-    cheapest = np.minimum(cost, by_class.min(axis=1))
-    no_units = np.isinf(np.where(held > 0, by_class, np.inf)).all(axis=1)
+    cheapest = np.minimum(cost, plain.min(axis=1))
+    closed = np.isinf(plain).all(axis=1) | convert_cap
+    no_units = np.isinf(np.where(held > 0, plain, np.inf)).all(axis=1)
     # Only a budget leaves a unit idle that would pay.
     idle = (solution.plan.used < held * (1 - 1e-9)) & ~convert_cap[:, None]
-    from_idle, has_budget = np.where(idle, by_class, np.inf).min(axis=1), instance.budget is not None
+    from_idle, has_budget = np.where(idle, plain, np.inf).min(axis=1), instance.budget is not None
     money_decides = has_budget & (from_idle < cost)
     would_pay = first_unit > np.minimum(from_idle, np.where(purchase_cap, np.inf, cost))
     cases = {
@@ -101,14 +101,12 @@ def _reasons(solution: Solution, converting: Floats, plain: Floats) -> list[str]
         ),
         "Converted: it cannot be bought.": converted & (np.isinf(cost) | purchase_cap),
         "Converted: that saves at least what the unit is worth elsewhere.": converted,
-        "Bought: it cannot be converted into.": bought & (np.isinf(plain) | convert_cap),
+        "Bought: it cannot be converted into.": bought & closed,
         "Bought: converting would cost as much or more.": bought & (cheapest >= cost),
         "Bought: there are no convertible units for it.": bought & no_units,
         "Bought: that makes better use of the budget.": bought & money_decides,
         "Bought: the convertible units save as much or more on other items.": bought,
-        "Nothing: it can be neither bought nor converted into.": (
-            (np.isinf(cost) | purchase_cap) & (np.isinf(plain) | convert_cap)
-        ),
+        "Nothing: it can be neither bought nor converted into.": ((np.isinf(cost) | purchase_cap) & closed),
         "Nothing: a shortage costs no more than a unit does.": shortage <= cheapest,
         "Nothing: with the stock on hand, one more unit would not pay.": first_unit <= cheapest,
         "Nothing: the budget leaves no money for it.": has_budget & would_pay,

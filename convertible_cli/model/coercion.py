@@ -32,8 +32,6 @@ def item_count(given: dict[str, Any]) -> int:
     lengths = {}
     for field in (*_LISTS, *DEFAULTS, "conversion_cost", "mean", "sd"):
         value = given[field].mean if isinstance(given[field], Demand) else given[field]
-        if field == "names" and isinstance(value, str):
-            value = [value]
         if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", True):
             lengths[field] = len(value)
     if len(set(lengths.values())) > 1:

@@ -129,12 +129,14 @@ class Instance:
         )
 
     def _build(self, given: dict[str, Any], same_demand: "Instance | None") -> None:
+        if given["names"] is not None:
+            given["names"] = coercion.names(given["names"])
         count = coercion.item_count(given)
         fields = coercion.class_fields(given)
         if count * len(fields["class_names"]) > limits.ITEM_CLASS_PAIRS:
             raise InputError(f"Items × classes is over {limits.ITEM_CLASS_PAIRS:,}. Plan families apart.")
         fields |= coercion.item_fields(given, count, len(fields["class_names"]))
-        names = RowNumbers(count) if given["names"] is None else coercion.names(given["names"])
+        names = RowNumbers(count) if given["names"] is None else given["names"]
         fields |= {"names": names, "name": given["name"], "input_warnings": tuple(given["input_warnings"])}
         fields["budget"] = None if given["budget"] is None else coercion.number(given["budget"], "budget")
         problems: list[Problem] = validation.check(fields)

@@ -9,14 +9,9 @@ from convertible_cli.output.text import at_most, counted, money, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 
-_OFFER_FIELDS = {
-    "units": ("", Kind.QUANTITY),
-    "price": ("", Kind.MONEY),
-    "cost": ("", Kind.MONEY),
-    "total_cost": ("Cost with\nthe price", Kind.MONEY),
-    "saving": ("", Kind.MONEY),
-    "net_saving": ("Gain over\ndeclining", Kind.MONEY),
-}
+_OFFER_FIELDS = {"units": Kind.QUANTITY} | dict.fromkeys(
+    ("price", "cost", "total_cost", "saving", "net_saving"), Kind.MONEY
+)
 
 
 def sweep_view(result: Sweep) -> View:
@@ -70,8 +65,13 @@ def _offers_table(result: Sweep) -> Table:
         f"{quantity(offer.units)} for {money(offer.price)}" if offer.units else "Decline" for offer in offers
     ]
     columns = [Column("name", "Offer", labels, Kind.TEXT)]
-    for key, (heading, kind) in (_OFFER_FIELDS | {"cost": (_cost_heading(result), Kind.MONEY)}).items():
-        columns.append(Column(key, heading, [getattr(offer, key) for offer in offers], kind))
+    headings = {
+        "cost": _cost_heading(result),
+        "total_cost": "Cost with\nthe price",
+        "net_saving": "Gain over\ndeclining",
+    }
+    for key, kind in _OFFER_FIELDS.items():
+        columns.append(Column(key, headings.get(key, ""), [getattr(offer, key) for offer in offers], kind))
     return Table(
         "offers", "Offers", columns, f"Offers on top of the {quantity(result.held)} held, best first"
     )
@@ -80,9 +80,7 @@ def _offers_table(result: Sweep) -> Table:
 def _offer_figures(group: str, offer: Offer | None) -> Sequence[Figure]:
     if offer is None:
         return [Figure(group, "", None)]
-    return [
-        Figure(f"{group}.{key}", "", getattr(offer, key), kind) for key, (_, kind) in _OFFER_FIELDS.items()
-    ]
+    return [Figure(f"{group}.{key}", "", getattr(offer, key), kind) for key, kind in _OFFER_FIELDS.items()]
 
 
 def _verdict(best: Offer | None) -> str:

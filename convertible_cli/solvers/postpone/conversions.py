@@ -62,8 +62,7 @@ class Conversions:
         """Equation (1) in each scenario."""
         instance = self.instance
         level = instance.stock + purchase - early + convert
-        terms = self.need.spread * self.remaining.expected_shortage(level) + outlay(self.unit_cost, convert)
-        terms -= instance.salvage * (level - self.remaining.mean)
+        terms = self.need.cost(level) + outlay(self.unit_cost, convert)
         all_salvaged = instance.convertible_salvage[0] * instance.convertible_units[0]
         return terms.sum(axis=1) + outlay(instance.purchase_cost, purchase).sum() - all_salvaged
 

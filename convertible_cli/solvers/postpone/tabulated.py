@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.arrays import Floats, Indices, Mask, places_in_runs
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.counts import Counts
 from convertible_cli.demand.mixed import combine, separate
@@ -22,8 +22,8 @@ class Tabulated(Demand):
         self.first, self.last = first, last
         sizes = (last - first + 1).astype(np.intp)
         self.start = np.cumsum(sizes) - sizes
-        owner = np.repeat(np.arange(len(sizes)), sizes)
-        counts = first[owner] + np.arange(len(owner)) - self.start[owner]
+        owner, offset = places_in_runs(last - first + 1)
+        counts = first[owner] + offset
         each = demand.take(owner)
         self.tails, self.shortages = each.tail(counts), each.expected_shortage(counts)
         self.tails[self.start], self.tails[self.start + sizes - 1] = 1.0, 0.0
