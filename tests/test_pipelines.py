@@ -206,3 +206,10 @@ def test_solving_a_yaml_file_loads_no_heavy_library(folder):
         "scipy.optimize",
         "highspy",
     }
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3])
+def test_a_csv_written_in_pieces_is_the_same(convert, monkeypatch, rows):
+    whole = convert("solve --format csv").out
+    monkeypatch.setattr("convertible_cli.output.csv_text._ROWS_A_PIECE", rows)
+    assert convert("solve --format csv").out == whole

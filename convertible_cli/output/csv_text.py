@@ -1,6 +1,7 @@
 """A View's main table as CSV."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 
 import numpy as np
@@ -15,10 +16,18 @@ _ROWS_A_PIECE = 100_000
 
 def to_csv(view: View) -> Iterator[bytes]:
     frame = pl.DataFrame([_series(column).alias(column.key) for column in view.tables[0].columns])
-    for start in range(0, len(frame), _ROWS_A_PIECE):
+
+    def piece(start: int) -> bytes:
         written = BytesIO()
         frame.slice(start, _ROWS_A_PIECE).write_csv(written, include_header=start == 0)
-        yield written.getvalue()
+        return written.getvalue()
+
+    # The next piece is formatted while the caller writes this one.
+    with ThreadPoolExecutor(1) as worker:
+        coming = worker.submit(piece, 0)
+        for start in range(0, len(frame), _ROWS_A_PIECE):
+            ready, coming = coming, worker.submit(piece, start + _ROWS_A_PIECE)
+            yield ready.result()
 
 
 def _series(column: Column) -> pl.Series:
