@@ -1,20 +1,31 @@
 """The errors a caller can mend, and the words that name items in them."""
 
-from collections.abc import Iterable, Sequence
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Any
 from unicodedata import normalize
+
+from convertible_cli.messages import Message, marked_text
 
 SHOWN_PROBLEMS = 20
 
 
 class ConvertError(Exception):
-    """Base of every error raised on purpose."""
+    """Base of every error raised on purpose. `message` is its text, with the arguments in it marked."""
+
+    def __init__(self, message: str = "") -> None:
+        self.message = Message(message)
+        super().__init__(str(self.message))
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input: `text` gives the cause and the fix, the rest gives the place."""
+    """One fault in the input. `text` gives the cause and the fix, and the next five give the place.
+
+    Code that must tell faults apart reads `code` and `facts`, never the text.
+    """
 
     text: str
     field: str = ""
@@ -22,14 +33,26 @@ class Problem:
     name: str | None = None
     place: str = ""
     subject: str = "item"
+    code: str = "bad-input"
+    facts: Mapping[str, Any] = dataclasses.field(default_factory=dict, compare=False)
 
-    def __str__(self) -> str:
-        where = self.place
+    def __post_init__(self) -> None:
+        for part in ("text", "field", "place"):
+            object.__setattr__(self, part, Message(getattr(self, part)))
+
+    @property
+    def message(self) -> Message:
+        """The place, and then the text."""
+        where = marked_text(self.place)
         if self.name is not None:
             label = f"{self.subject} {quoted(self.name)}"
             where = f"{where} ({label})" if where else label
-        where = ", ".join(part for part in (where, self.field) if part)
-        return f"{where}: {self.text}" if where else self.text
+        where = ", ".join(part for part in (where, marked_text(self.field)) if part)
+        text = marked_text(self.text)
+        return Message(f"{where}: {text}" if where else text)
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 class InputError(ConvertError, ValueError):
@@ -39,21 +62,39 @@ class InputError(ConvertError, ValueError):
         if isinstance(problems, str):
             problems = Problem(problems)
         self.problems = [problems] if isinstance(problems, Problem) else list(problems)
-        lines = [str(problem) for problem in self.problems[:SHOWN_PROBLEMS]]
+        lines = [problem.message.marked for problem in self.problems[:SHOWN_PROBLEMS]]
         if len(self.problems) > SHOWN_PROBLEMS:
             lines.append(f"There are more; these are the first {SHOWN_PROBLEMS}.")
         super().__init__("\n".join(lines))
 
 
 class InfeasibleError(ConvertError):
-    """No plan meets the limits. `least_budget` or `least_units` is what would do, where one would."""
+    """No plan meets the limits.
+
+    `least_budget`, `least_units` or `least_resources` (by name) is what would do, where one would.
+    """
 
     def __init__(
-        self, message: str, *, least_budget: float | None = None, least_units: float | None = None
+        self,
+        message: str,
+        *,
+        least_budget: float | None = None,
+        least_units: float | None = None,
+        least_resources: Mapping[str, float] | None = None,
     ) -> None:
         super().__init__(message)
         self.least_budget = least_budget
         self.least_units = least_units
+        self.least_resources = dict(least_resources or {})
+
+    def after(self, lead: str) -> "InfeasibleError":
+        """The same error with `lead` before its text."""
+        return InfeasibleError(
+            lead + self.message.marked,
+            least_budget=self.least_budget,
+            least_units=self.least_units,
+            least_resources=self.least_resources,
+        )
 
 
 class SolverError(ConvertError):
@@ -66,7 +107,7 @@ def quoted(text: str) -> str:
     return '"' + text.replace("\n", "\\n") + '"'
 
 
-def some(names: Sequence[str], rows: Iterable[int] | None = None, noun: str = "item") -> str:
+def list_names(names: Sequence[str], rows: Iterable[int] | None = None, noun: str = "item") -> str:
     """Name the first few of `rows`, and count them when there are many."""
     chosen = range(len(names)) if rows is None else list(rows)
     listed = ", ".join(quoted(names[row]) for row in chosen[:5])

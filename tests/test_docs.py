@@ -73,11 +73,12 @@ def test_the_root_instance_is_what_init_writes(folder):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_and_flag_is_documented(command):
-    assert f"`convert {command}" in text("README.md") and f"$ convert {command}" in text("commands.md")
+    manual = "".join(map(text, PAGES))
+    assert f"`convert {command}" in text("README.md") and f"$ convert {command}" in manual
     flags = [
         flag for entry in typer.main.get_command(build()).commands[command].params for flag in entry.opts
     ]
-    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in text("commands.md")] == []
+    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in manual] == []
 
 
 def test_every_command_module_is_a_command():

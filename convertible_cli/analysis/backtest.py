@@ -9,7 +9,7 @@ from convertible_cli.analysis.fit import history_alone, history_of, typed_demand
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.certain import Certain
-from convertible_cli.errors import InfeasibleError, InputError, Problem, some
+from convertible_cli.errors import InfeasibleError, InputError, Problem, list_names
 from convertible_cli.forecast.history import History
 from convertible_cli.model.coercion import DEFAULTS, whole_number
 from convertible_cli.model.instance import Instance
@@ -172,12 +172,12 @@ def _warnings(instance: Instance, history: History, missed: Indices, proved: boo
     if (typed := typed_demand(instance.demand_inputs)).any():
         warnings.append(
             "The backtest plans from the history alone, not from the mean, sd or values typed for "
-            f"{some(names, np.flatnonzero(typed))}."
+            f"{list_names(names, np.flatnonzero(typed))}."
         )
     if missed.any():
         warnings.append(
             f"Left out for every model: {missed.sum():,} of the item-periods, for "
-            f"{some(names, np.flatnonzero(missed))}. Demand was not observed then, or in fewer than "
+            f"{list_names(names, np.flatnonzero(missed))}. Demand was not observed then, or in fewer than "
             f"{_LEAST_PAST} periods before."
         )
     if instance.service_level.any():

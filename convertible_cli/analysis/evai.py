@@ -7,7 +7,7 @@ import numpy as np
 from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.demand.models import WORST_CASES, model_name
-from convertible_cli.errors import InfeasibleError, InputError, some
+from convertible_cli.errors import InfeasibleError, InputError, list_names
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
 
@@ -42,7 +42,7 @@ def evai(
     instance = instance.with_model(None if model is None else check_known_model(model))
     true_demand, notes = instance.with_worst_cases_normal(), []
     if true_demand is not instance:
-        unknown = some(instance.names, np.flatnonzero(instance.item_demand.follows(*WORST_CASES)))
+        unknown = list_names(instance.names, np.flatnonzero(instance.item_demand.follows(*WORST_CASES)))
         notes.append(f"EVAI takes the true demand of {unknown} to be normal. Name another with --model.")
     try:
         # This plan needs at least as much as the other, so its shortfall is the one to report.

@@ -8,7 +8,7 @@ from convertible_cli.analysis.risk import Simulation, simulate
 from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.arrays import Floats
-from convertible_cli.errors import InfeasibleError, InputError, quoted, some
+from convertible_cli.errors import InfeasibleError, InputError, list_names, quoted
 from convertible_cli.model.faults import Faults
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, Plan, item_costs, price_plan
@@ -126,8 +126,8 @@ def _broken_limits(outcome: Outcome) -> tuple[str, ...]:
         )
     for field, amount in (("max_purchase", plan.purchase), ("max_convert", plan.convert)):
         if rows := over(amount, getattr(instance, field)):
-            broken.append(f"The plan goes over the {field} of {some(instance.names, rows)}.")
+            broken.append(f"The plan goes over the {field} of {list_names(instance.names, rows)}.")
     required = required_units(instance, whole=False)
     if required is not None and (rows := over(required, plan.convert + plan.purchase)):
-        broken.append(f"The plan falls short of the service_level of {some(instance.names, rows)}.")
+        broken.append(f"The plan falls short of the service_level of {list_names(instance.names, rows)}.")
     return tuple(broken)

@@ -7,7 +7,7 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.models import find_model
-from convertible_cli.errors import InputError, Problem, some
+from convertible_cli.errors import InputError, Problem, list_names
 from convertible_cli.forecast.fitting import Moments
 from convertible_cli.forecast.history import History
 from convertible_cli.model.instance import Instance
@@ -106,7 +106,9 @@ def _from_history(history: History) -> tuple[Sequence[str], DemandInputs, list[s
         raise InputError(Problem("no period was observed for any item. Give some sales.", "history"))
     warnings = []
     if unseen.any():
-        warnings.append(f"Left out, with no period observed: {some(history.names, np.flatnonzero(unseen))}.")
+        warnings.append(
+            f"Left out, with no period observed: {list_names(history.names, np.flatnonzero(unseen))}."
+        )
         history = history.of([history.names[row] for row in np.flatnonzero(~unseen).tolist()])
     return history.names, history_alone(history), warnings
 
@@ -117,7 +119,8 @@ def _from_instance(instance: Instance) -> tuple[Sequence[str], DemandInputs, lis
     observed = instance.item_demand.fitted.periods > 0
     if (set_aside := observed & typed_demand(inputs)).any():
         warnings.append(
-            f"This is what the history implies for {some(instance.names, np.flatnonzero(set_aside))}, but "
+            f"This is what the history implies for "
+            f"{list_names(instance.names, np.flatnonzero(set_aside))}, but "
             "solve uses the mean, sd or values typed. Leave those blank to plan from the history."
         )
 

@@ -12,7 +12,7 @@ from convertible_cli import limits
 from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.arrays import Floats
-from convertible_cli.errors import InputError, Problem, some
+from convertible_cli.errors import InputError, Problem, list_names
 from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.faults import Faults
 from convertible_cli.model.instance import Instance
@@ -231,7 +231,7 @@ def _purchase_warnings(instance: Instance, bought: Floats, whole: bool) -> tuple
         "buys a fraction of a unit without --continuous": whole & (bought % 1 != 0),
     }
     return tuple(
-        f"The plan {oddity}, for {some(instance.names, np.flatnonzero(rows))}. It is taken as bought."
+        f"The plan {oddity}, for {list_names(instance.names, np.flatnonzero(rows))}. It is taken as bought."
         for oddity, rows in oddities.items()
         if rows.any()
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from convertible_cli.analysis.solution import Solution
-from convertible_cli.errors import some
+from convertible_cli.errors import list_names
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
 from convertible_cli.solvers.optimum import optimise_both, worth_of_one_more
@@ -32,7 +32,7 @@ def _warnings(instance: Instance, whole: bool) -> tuple[str, ...]:
     warnings = []
     unpriced = np.isnan(instance.price)
     if unpriced.any() and not unpriced.all():
-        items = some(instance.names, np.flatnonzero(unpriced))
+        items = list_names(instance.names, np.flatnonzero(unpriced))
         warnings.append(f"There is no expected profit without a price for {items}.")
     if whole and (instance.convertible_units % 1).any():
         warnings.append(FRACTION_WARNING)

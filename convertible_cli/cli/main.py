@@ -24,13 +24,14 @@ def run(arguments: list[str], program: str = "convert") -> None:
     """Run one command, and exit with its code."""
     # Imported here, so that Ctrl-C ends cleanly during start-up too.
     from convertible_cli.cli.app import build
+    from convertible_cli.cli.flags import with_flags
     from convertible_cli.cli.streams import prepare, tell
 
     prepare()
     try:
         build(*arguments[:1])(arguments, prog_name=program)
     except ConvertError as error:
-        tell(str(error), "error")
+        tell(with_flags(error.message), "error")
         codes = {InputError: _BAD_INPUT, InfeasibleError: _NO_PLAN}
         sys.exit(next((code for kind, code in codes.items() if isinstance(error, kind)), _FAILED))
     except MemoryError:

@@ -79,6 +79,10 @@ Runs = Annotated[
 ]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")]
 Strict = Annotated[bool, Option("--strict", help="Treat a warning as an error.")]
+Allow = Annotated[
+    list[str] | None,
+    Option("--allow", metavar="CODE", help="A warning that does not fail --strict. Repeatable."),
+]
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from convertible_cli.cli import options, streams
+from convertible_cli.cli.flags import view_with_flags, with_flags
 from convertible_cli.cli.inputs import Files
+from convertible_cli.codes import WARNING_CODES
 from convertible_cli.errors import InputError, quoted, suggestion
+from convertible_cli.messages import as_notice
 from convertible_cli.output.files import Content, check_target, write_files
 from convertible_cli.output.terminal import Screen
 from convertible_cli.output.view import View
@@ -42,10 +45,24 @@ class Destination:
     ] = None
     every_row: Annotated[bool, Option("--all", help="Show every row of a long table.")] = False
     strict: options.Strict = False
+    allow: options.Allow = None
 
     @property
     def file(self) -> Path | None:
         return None if self.output == Path("-") else self.output
+
+    def check_allowed_codes(self) -> None:
+        for code in self.allow or ():
+            if code not in WARNING_CODES:
+                advice = suggestion(code, WARNING_CODES)
+                raise InputError(f"--allow: {quoted(code)} is not a warning code. {advice}")
+
+    def enforce_strict(self, warnings: Sequence[str]) -> None:
+        codes = dict.fromkeys(as_notice(warning).code for warning in warnings)
+        failing = [code for code in codes if code not in (self.allow or ())]
+        if self.strict and failing:
+            flags = " ".join(f"--allow {code}" for code in failing)
+            raise InputError(f"--strict treats a warning as an error. Mend the cause, or add {flags}.")
 
     def kind(self) -> str:
         named = self.format and self.format.lower()
@@ -93,7 +110,7 @@ class Job:
 
             picture, drawn = render(chart, self.plot.suffix.lower()[1:])
             self.written[self.plot], notes = [picture], [*notes, *drawn]
-        view = replace(view, warnings=list(dict.fromkeys([*view.warnings, *notes])))
+        view = view_with_flags(replace(view, warnings=list(dict.fromkeys([*view.warnings, *notes]))))
         kind = self.destination.kind()
         if kind == "table" and self.destination.file is None:
             self.view, self.warnings = view, view.warnings
@@ -124,6 +141,7 @@ def job(
     page: bool = False,
 ) -> Iterator[Job]:
     """Check the targets, show progress while the body works, then write what it delivered."""
+    destination.check_allowed_codes()
     if not page:
         destination.kind()
     if plot is not None and plot.suffix.lower() not in _PICTURES:
@@ -134,9 +152,8 @@ def job(
         work = Job(progress, destination, plot, files)
         yield work
     for warning in work.warnings:
-        streams.tell(warning, "warning")
-    if work.warnings and destination.strict:
-        raise InputError("--strict treats a warning as an error. Mend the cause, or leave --strict out.")
+        streams.tell(with_flags(warning), "warning")
+    destination.enforce_strict(work.warnings)
     write_files(work.written)
     for target in work.written:
         streams.tell(f"Wrote {target}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import InputError, Problem, some
+from convertible_cli.errors import InputError, Problem, list_names
 from convertible_cli.forecast.auto import Forecast, forecast
 from convertible_cli.forecast.history import History
 
@@ -37,7 +37,7 @@ class Moments:
             (self.ended, "The last period was not observed for", "Their demand comes from earlier periods."),
         )
         return [
-            f"{before} {some(names, np.flatnonzero(rows & used))}. {after}"
+            f"{before} {list_names(names, np.flatnonzero(rows & used))}. {after}"
             for rows, before, after in cases
             if (rows & used).any()
         ]

@@ -7,7 +7,7 @@ import numpy as np
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.models import CAN_BE_NEGATIVE, MODELS, too_steady_for_negative_binomial
-from convertible_cli.errors import some
+from convertible_cli.errors import list_names
 
 # A normal has 5% of its weight more than this many sd below its mean.
 _FIVE_PERCENT = 1.645
@@ -26,7 +26,7 @@ def model_warnings(
 
     def warn(rows: Mask, before: str, after: str) -> None:
         if rows.any():
-            warnings.append(f"{before} {some(names, np.flatnonzero(rows))}{after}")
+            warnings.append(f"{before} {list_names(names, np.flatnonzero(rows))}{after}")
 
     for family in np.flatnonzero(np.bincount(families)):
         model, rows = MODELS[family], families == family

@@ -13,7 +13,7 @@ from convertible_cli.demand.custom import custom_demand
 from convertible_cli.demand.empirical import Empirical
 from convertible_cli.demand.mixed import combine
 from convertible_cli.demand.models import MODELS, find_model, from_moments, model_name, unknown_model
-from convertible_cli.errors import InputError, Problem, lookalikes, quoted, some
+from convertible_cli.errors import InputError, Problem, list_names, lookalikes, quoted
 from convertible_cli.forecast.auto import choose_family
 from convertible_cli.forecast.fitting import Moments, check_horizon, horizon_totals, moments_from
 from convertible_cli.forecast.history import History
@@ -82,7 +82,7 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
         sd[rows] = np.where(np.isnan(sd[rows]), given.sd, sd[rows])
         if (both := listed & typed & (families != _EMPIRICAL)).any():
             warnings.append(
-                f"A typed mean or sd overrules the values of {some(names, np.flatnonzero(both))}."
+                f"A typed mean or sd overrules the values of {list_names(names, np.flatnonzero(both))}."
             )
 
     fitted, history, observed = None, None, np.zeros(len(names), dtype=bool)
@@ -180,13 +180,14 @@ def history_warnings(history: History, names: Sequence[str], overruled: Mask) ->
     warnings = list(history.warnings)
     if overruled.any():
         warnings.append(
-            f"A typed mean, sd or values overrules the history of {some(names, np.flatnonzero(overruled))}. "
+            f"A typed mean, sd or values overrules the history of "
+            f"{list_names(names, np.flatnonzero(overruled))}. "
             "Leave those blank to plan from the history."
         )
     planned = set(names)
     if unplanned := [name for name in history.names if name not in planned]:
         warnings.append(
-            f"The history also has {some(unplanned)}, not among the items and so not planned for."
+            f"The history also has {list_names(unplanned)}, not among the items and so not planned for."
         )
     return warnings
 

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from convertible_cli.messages import as_notice
 from convertible_cli.output.view import Table, View
 
 FORMAT = 1
@@ -22,7 +23,8 @@ def _document(view: View) -> dict[str, Any]:
             (document.setdefault(group, {}) if group else document)[key] = figure.cell
     document |= {table.key: _rows(table) for table in view.tables if table.key}
     document |= {key: _document(inner) for key, inner in view.nested.items()}
-    return document | {"warnings": list(view.warnings)}
+    codes = [as_notice(warning).code for warning in view.warnings]
+    return document | {"warnings": list(view.warnings), "warning_codes": codes}
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices
-from convertible_cli.errors import InfeasibleError, quoted, some
+from convertible_cli.errors import InfeasibleError, list_names, quoted
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import spending
 from convertible_cli.solvers.allocation import allocate
@@ -31,7 +31,7 @@ def check_feasible(instance: Instance, whole: bool) -> None:
     if (stuck := np.flatnonzero(forced > can_convert * (1 + 1e-12))).size:
         row = stuck[0]
         raise InfeasibleError(
-            f"No plan meets the service_level of {some(instance.names, stuck)}. "
+            f"No plan meets the service_level of {list_names(instance.names, stuck)}. "
             f"Item {quoted(instance.names[row])} needs {_units(required[row])} more units, but only "
             f"{can_buy[row]:,.12g} can be bought and {can_convert[row]:,.12g} converted. "
             "Raise max_purchase or max_convert, open another source, or lower the service level."
@@ -40,7 +40,8 @@ def check_feasible(instance: Instance, whole: bool) -> None:
         _check_units(instance, whole, forced)
     if least := _budget_needed(instance, whole):
         raise InfeasibleError(
-            f"No plan meets the service_level of {some(instance.names, np.flatnonzero(required))} within the "
+            f"No plan meets the service_level of "
+            f"{list_names(instance.names, np.flatnonzero(required))} within the "
             f"budget of {instance.budget:,.2f}. The least budget that would do is {_money(least)}. "
             "Raise the budget, or lower the service level.",
             least_budget=least,
@@ -66,7 +67,7 @@ def _check_units(instance: Instance, whole: bool, forced: Floats) -> None:
         return
     source, more = "", _units(needed - held)
     if instance.has_classes:
-        source = f" of {some(instance.class_names, classes, 'class')}"
+        source = f" of {list_names(instance.class_names, classes, 'class')}"
         more = " and ".join(
             f"{_units(lacking[column])} to {quoted(instance.class_names[column])}"
             for column in np.flatnonzero(lacking).tolist()
@@ -75,7 +76,8 @@ def _check_units(instance: Instance, whole: bool, forced: Floats) -> None:
     if instance.budget is not None and enough.max() <= limits.MAGNITUDE:
         least = _budget_needed(instance.replace(convertible_units=enough), whole)
     raise InfeasibleError(
-        f"No plan meets the service_level of {some(instance.names, rows)}: what cannot be bought takes at "
+        f"No plan meets the service_level of "
+        f"{list_names(instance.names, rows)}: what cannot be bought takes at "
         f"least {_units(needed)} convertible units{source}, and there are {held:,.12g}. "
         f"Add {more}, allow more to be bought, or lower the service level."
         + (f" With those units added, the budget would have to be {_money(least)}." if least else ""),

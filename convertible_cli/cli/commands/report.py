@@ -23,9 +23,10 @@ def report(
     model: options.Model = None,
     continuous: options.Continuous = False,
     strict: options.Strict = False,
+    allow: options.Allow = None,
 ) -> None:
     """Write one page to hand to a manager."""
-    destination = Destination(output=output, strict=strict)
+    destination = Destination(output=output, strict=strict, allow=allow)
     if destination.file is not None and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"-o {output}: a report is a web page, so end the name in .html. A browser prints it to PDF."

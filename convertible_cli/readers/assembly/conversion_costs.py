@@ -6,7 +6,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, lookalikes, quoted, some, suggestion
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, list_names, lookalikes, quoted, suggestion
 from convertible_cli.model.faults import out_of_range
 from convertible_cli.readers.lists.entries import Entries, unknown_name
 
@@ -36,7 +36,7 @@ def conversion_costs(
     np.copyto(costs, np.where(np.isnan(plain), np.inf, plain)[:, None], where=np.isnan(costs))
     idle = [column for column in np.flatnonzero(np.isinf(costs).all(axis=0)).tolist() if column not in own]
     if idle and len(class_names) > 1:
-        items.warnings.append(f"No item has a conversion cost for {some(class_names, idle, 'class')}.")
+        items.warnings.append(f"No item has a conversion cost for {list_names(class_names, idle, 'class')}.")
     return costs
 
 

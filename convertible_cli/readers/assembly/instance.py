@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, some
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names
 from convertible_cli.forecast.history import History
 from convertible_cli.model.coercion import DEFAULTS
 from convertible_cli.model.instance import Instance
@@ -75,7 +75,7 @@ def _with_default(entries: Entries, name: str, default: float) -> Any:
 
 def _note_blanks(entries: Entries, name: str, names: Sequence[str]) -> None:
     if name in entries.blanks and (rows := np.flatnonzero(entries.blanks[name])).size:
-        who = some(names, rows.tolist(), entries.schema.subject)
+        who = list_names(names, rows.tolist(), entries.schema.subject)
         entries.warnings.append(
             f"{entries.place(int(rows[0]), name)}: {name} is blank for {who}, and taken as 0."
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, some
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names
 from convertible_cli.model.faults import out_of_range
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.names import RowNumbers
@@ -29,11 +29,11 @@ def plan_from(entries: Entries, label: str, instance: Instance, purchases_only: 
     used = ("purchase",) if purchases_only or entries.by_class("convert_from") else ("convert", "purchase")
     for name in used:
         if (blank := np.isnan(entries.column(name))).any():
-            who = some(instance.names, rows[blank].tolist())
+            who = list_names(instance.names, rows[blank].tolist())
             entries.warnings.append(f"{label}: {name} is blank for {who}, and taken as 0.")
     if left_out := _left_out(rows, instance):
         entries.warnings.append(
-            f"{label} leaves out {some(instance.names, left_out)}: nothing is converted or bought."
+            f"{label} leaves out {list_names(instance.names, left_out)}: nothing is converted or bought."
         )
     convert_from, purchase = np.zeros((len(instance), flows.shape[1])), np.zeros(len(instance))
     convert_from[rows], purchase[rows] = flows, np.nan_to_num(entries.column("purchase"))
@@ -47,7 +47,8 @@ def observed_from(entries: Entries, label: str, instance: Instance) -> Floats:
     problems = entries.report()
     if left_out := _left_out(rows, instance):
         text = (
-            f"leaves out {some(instance.names, left_out)}. Give every item a row, with 0 if it had no demand."
+            f"leaves out {list_names(instance.names, left_out)}. "
+            "Give every item a row, with 0 if it had no demand."
         )
         problems.insert(min(len(problems), SHOWN_PROBLEMS - 1), Problem(text, place=label))
     if problems:

@@ -11,7 +11,7 @@ import polars as pl
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, some, suggestion
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names, quoted, suggestion
 from convertible_cli.forecast.history import History, check_period
 from convertible_cli.readers.history.date_forms import TIME_OF_DAY, full_year, readings
 from convertible_cli.readers.history.dates import Dates, numbers_count, read_dates
@@ -197,7 +197,8 @@ def _repeated_items(table: Table, items: _Labels) -> list[str]:
     if not repeated.size:
         return []
     return [
-        f"{table.label}: several rows are added up for {some(items.texts, repeated)}. Delete any that are "
+        f"{table.label}: several rows are added up for "
+        f"{list_names(items.texts, repeated)}. Delete any that are "
         "not units sold, such as forecasts."
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import some
+from convertible_cli.errors import list_names
 from convertible_cli.readers.history.periods import Calendar
 
 # Any sum that includes -inf is -inf, so a period with a part not observed is itself not observed.
@@ -25,7 +25,7 @@ def add_up(
 
     def warn(chosen: Mask, before: str, after: str) -> None:
         if chosen.any():
-            warnings.append(f"{before} {some(names, np.flatnonzero(chosen))}{after}")
+            warnings.append(f"{before} {list_names(names, np.flatnonzero(chosen))}{after}")
 
     def having(entries: Mask) -> Mask:
         return np.bincount(cells[entries] % len(names), minlength=len(names)) > 0

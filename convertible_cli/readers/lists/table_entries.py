@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from convertible_cli.arrays import Mask
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, some
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names, quoted
 from convertible_cli.model.names import DistinctNames
 from convertible_cli.readers import numerals
 from convertible_cli.readers.lists.columns import assign_columns
@@ -187,7 +187,8 @@ def _name(table: Table, names: pl.Series, entries: Entries, known: Sequence[str]
         names = names.fill_null(pl.int_range(1, len(names) + 1, eager=True).cast(pl.String))
         if known is None:
             entries.warnings.append(
-                f"{table.place(rows[0])}: a blank name is the row's number: {some(SeriesNames(names), rows)}."
+                f"{table.place(rows[0])}: a blank name is the row's number: "
+                f"{list_names(SeriesNames(names), rows)}."
             )
         for row in rows.head(SHOWN_PROBLEMS + 1) if known is not None else ():
             entries.fault(row, "name", "is blank. Name the item.")

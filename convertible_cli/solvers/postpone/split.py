@@ -5,7 +5,7 @@ import numpy as np
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.mixed import combine
 from convertible_cli.demand.models import MODELS, from_moments
-from convertible_cli.errors import InputError, Problem, some
+from convertible_cli.errors import InputError, Problem, list_names
 from convertible_cli.model.instance import Instance
 
 DIVISIBLE = ("normal", "gamma", "poisson", "negative-binomial")
@@ -17,20 +17,20 @@ def check_supported(instance: Instance) -> None:
     problems = []
     demand = instance.item_demand
     for family in np.unique(demand.families[~demand.follows(*DIVISIBLE)]):
-        items = some(instance.names, np.flatnonzero(demand.families == family))
+        items = list_names(instance.names, np.flatnonzero(demand.families == family))
         text = (
             f"postpone cannot split {(*MODELS, 'custom')[family]} demand ({items}) into an early and a late "
             f"part. Use --model with one of: {', '.join(DIVISIBLE)}, or auto with a history."
         )
         problems.append(Problem(text, "model"))
     if instance.has_classes:
-        classes = some(instance.class_names, noun="class")
+        classes = list_names(instance.class_names, noun="class")
         text = f"postpone does not support several classes, and there are {classes}. Keep one, or use solve."
         problems.append(Problem(text, "convertible"))
     if instance.budget is not None:
         problems.append(Problem("postpone does not support a budget. Leave it out, or use solve.", "budget"))
     if instance.service_level.any():
-        items = some(instance.names, np.flatnonzero(instance.service_level))
+        items = list_names(instance.names, np.flatnonzero(instance.service_level))
         text = f"postpone does not support a service level ({items}). Leave it out, or use solve."
         problems.append(Problem(text, "service_level"))
     if problems:

@@ -1,0 +1,3 @@
+"""Warnings about demand models and forecasts."""
+
+CODES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""Warnings about how a sales history was read."""
+
+CODES: dict[str, str] = {}

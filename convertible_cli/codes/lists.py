@@ -1,0 +1,3 @@
+"""Warnings about items, classes and plan files."""
+
+CODES: dict[str, str] = {}

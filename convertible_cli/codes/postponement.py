@@ -1,0 +1,3 @@
+"""Warnings about postponement."""
+
+CODES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""Warnings about plans over several periods."""
+
+CODES: dict[str, str] = {}
