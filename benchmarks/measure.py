@@ -1,5 +1,6 @@
 """Timing two things side by side, and judging the ratio."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -19,7 +20,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platfor
 
 @dataclass(frozen=True)
 class Check:
-    """A measured figure and its target. `detail` gives the times behind a ratio."""
+    """A measured figure and its target, if it has one. `detail` gives the times behind a ratio."""
 
     name: str
     value: float
@@ -29,22 +30,30 @@ class Check:
 
     @property
     def met(self) -> bool:
-        too_high = self.at_most is not None and not self.value <= self.at_most
-        return not too_high and (self.at_least is None or self.value >= self.at_least)
+        """A figure that is NaN meets no target."""
+        low_enough = self.at_most is None or self.value <= self.at_most
+        high_enough = self.at_least is None or self.value >= self.at_least
+        return low_enough and high_enough
+
+    @property
+    def target(self) -> str:
+        bounds = {"≥": self.at_least, "≤": self.at_most}
+        return ", ".join(f"{sign} {bound:g}" for sign, bound in bounds.items() if bound is not None)
 
 
 def side_by_side(*tasks: Callable[[], object], rounds: int = 5) -> list[float]:
-    """Each task's best time in seconds. They take turns, so a busy moment slows all alike."""
-    best = [float("inf")] * len(tasks)
+    """Each task's median time in seconds. They take turns, so a busy moment slows all alike."""
+    times: list[list[float]] = [[] for _ in tasks]
     for _ in range(rounds):
-        for number, task in enumerate(tasks):
+        for task, its_times in zip(tasks, times, strict=True):
             start = time.perf_counter()
             task()
-            best[number] = min(best[number], time.perf_counter() - start)
-    return best
+            its_times.append(time.perf_counter() - start)
+    return [statistics.median(its_times) for its_times in times]
 
 
 def ratio(name: str, top: float, bottom: float, **target: float) -> Check:
+    """One time over another, with `at_most` or `at_least` as its target."""
     return Check(name, top / bottom, detail=f"{top:.3g} s / {bottom:.3g} s", **target)
 
 
