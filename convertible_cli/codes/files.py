@@ -1,3 +1,13 @@
 """Warnings about how a file or table is written."""
 
-CODES: dict[str, str] = {}
+CODES: dict[str, str] = {
+    "guessed-encoding": "a file is not UTF-8, and was read as Windows-1252",
+    "numbers-above-header": "rows of numbers above the header were not read",
+    "units-row": "a row of units below the header was skipped",
+    "totals-row": "a row of totals was skipped",
+    "footnote": "a note below the table was skipped",
+    "similar-sheet": "another sheet looks like the one that was read",
+    "unread-sheet": "a sheet is past a limit, and was not looked at",
+    "hidden-rows": "rows that the sheet hides were read like the rest",
+    "money-for-units": "a number of units is written with a currency",
+}

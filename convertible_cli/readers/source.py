@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted
+from convertible_cli.messages import Notice, argument
 from convertible_cli.readers.options import OptionUse
 
 _DOCUMENT_ENDINGS = (".yaml", ".yml", ".json")
@@ -51,10 +52,11 @@ class Source:
     data: bytes
     kind: str
     path: Path | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
-    def error(self, text: str, line: int | None = None) -> InputError:
-        return InputError(Problem(text, place=self.label if line is None else f"{self.label}, line {line}"))
+    def error(self, text: str, line: int | None = None, code: str = "bad-input") -> InputError:
+        place = self.label if line is None else f"{self.label}, line {line}"
+        return InputError(Problem(text, place=place, code=code))
 
     @contextmanager
     def unless_damaged(self, kind: str) -> Iterator[None]:
@@ -150,7 +152,7 @@ def _read_stream(stream: IO[Any], most: int) -> bytes | None:
     return whole.getvalue()
 
 
-def _to_utf8(source: Source, data: bytes, use: OptionUse) -> tuple[bytes, tuple[str, ...]]:
+def _to_utf8(source: Source, data: bytes, use: OptionUse) -> tuple[bytes, tuple[Notice, ...]]:
     stated = use.options.encoding and codecs.lookup(use.options.encoding).name
     own = _own_encoding(data)
     if stated and (own is None or stated.startswith(own[:6]) or (own == "utf-8" and data.isascii())):
@@ -175,10 +177,11 @@ def _to_utf8(source: Source, data: bytes, use: OptionUse) -> tuple[bytes, tuple[
     if own or stated:
         return recoded, ()
     sample = next(re.finditer(r"[A-Za-z]{0,12}[^\x00-\x7f][^\r\n,;\t|]{0,12}", text))[0]
-    return recoded, (
+    text = (
         f"{source.label} is not UTF-8, so it was read as Windows-1252, which gives {quoted(sample)}. "
-        "Confirm that with --encoding cp1252, or name another, such as cp1250 or cp1251.",
+        f"Confirm that with {argument('encoding', 'cp1252')}, or name another, such as cp1250 or cp1251."
     )
+    return recoded, (Notice("guessed-encoding", text),)
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

@@ -12,6 +12,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, style, table, text
 
+from convertible_cli.cli.flags import with_flags
 from convertible_cli.errors import InputError
 from convertible_cli.model.instance import Instance
 from convertible_cli.readers.load import load
@@ -167,9 +168,10 @@ class Folder:
         return load(self.save(name, content), options=ReadOptions(**options), **keywords)
 
     def error(self, content, name="items.csv", **keywords):
+        """The error, as the command line words it."""
         with pytest.raises(InputError) as caught:
             self.load(content, name, **keywords)
-        return str(caught.value)
+        return with_flags(caught.value.message)
 
 
 def repacked(book, change):

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from convertible_cli.cli.flags import with_flags
 from convertible_cli.errors import InputError
 from convertible_cli.readers.load import load
 from convertible_cli.readers.reading import Reading
@@ -78,7 +79,7 @@ def test_other_kinds_of_file_are_named(folder):
 def test_a_code_page_is_guessed_aloud_or_named(folder):
     western = folder.load(CSV.replace("A,", "Größe,").encode("cp1252"))
     assert western.names[0] == "Größe"
-    assert "--encoding" in western.warnings[0]
+    assert "--encoding cp1252" in with_flags(western.warnings[0])
     cyrillic = folder.load(CSV.replace("A,", "Насос,").encode("cp1251"), encoding="cp1251")
     assert (cyrillic.names[0], cyrillic.warnings) == ("Насос", ())
     assert "--encoding" in folder.error(CSV.replace("A,", "ポンプ、,").encode("cp932"))

@@ -26,11 +26,13 @@ class Rule:
     """How to read one column. `field` names it in errors, and `percent` allows 95%.
 
     `words` gives the value of text that is no number, in lower case: {"na": -math.inf}.
+    `shared` gives the number in a merged cell to each of its rows, as for a price. Otherwise it counts once.
     """
 
     field: str = ""
     words: Mapping[str, float] = dataclasses.field(default_factory=dict)
     percent: bool = False
+    shared: bool = False
 
 
 @dataclass(frozen=True, eq=False)

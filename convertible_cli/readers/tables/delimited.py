@@ -52,6 +52,8 @@ def read_delimited(source: Source, score: HeaderScore, use: OptionUse) -> Table:
         header_line=header_line,
         point_is_usual=delimiter == ",",
         ragged=ragged,
+        above=header.above,
+        titles=header.titles,
         warnings=source.warnings,
     )
     return tidy(table, header.data_above)

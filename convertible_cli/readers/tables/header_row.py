@@ -1,5 +1,6 @@
 """Find the header among a table's first rows."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,16 @@ class HeaderRow:
     filled: int
     regularity: float
     data_above: bool
+    rows_above: list[list[str]]
+
+    @property
+    def above(self) -> tuple[list[str], ...]:
+        width = len(self.cells)
+        return tuple((row + [""] * width)[:width] for row in self.rows_above)
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        return tuple(" ".join(filter(None, row)) for row in self.rows_above)
 
     @property
     def is_wide(self) -> bool:
@@ -53,10 +64,15 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> HeaderRow:
     below = rows[best + 1 :]
     alike = sum(len(row) == len(rows[best]) for row in below) / len(below) if below else 1.0
     data_above = any(
-        is_full(index) and 2 * sum(numeral(cell) is not None for cell in trimmed[index]) > filled[index]
+        is_full(index) and 2 * sum(_is_amount(cell) for cell in trimmed[index]) > filled[index]
         for index in range(best)
     )
-    return HeaderRow(best, trimmed[best], scores[best], filled[best], alike, data_above)
+    return HeaderRow(best, trimmed[best], scores[best], filled[best], alike, data_above, trimmed[:best])
+
+
+def _is_amount(cell: str) -> bool:
+    """A year does not count, since years often stand over a row of months."""
+    return numeral(cell) is not None and not re.fullmatch(r"(?:19|20)[0-9]{2}", cell)
 
 
 def same_header(one: str, other: str) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from convertible_cli.errors import InputError
+from convertible_cli.readers.conditions import Where
 from convertible_cli.readers.options import OptionUse, ReadOptions
 from convertible_cli.readers.source import Source, piped_file, read_source
 from convertible_cli.readers.tables.header_row import HeaderScore, Lacking, same_header
@@ -41,13 +42,30 @@ class Tables:
         source: str | Path | Source,
         score: HeaderScore = lambda cells: 0,
         lacking: Lacking | None = None,
+        *,
+        sheet: str | None = None,
+        where: Where = (),
     ) -> "Table":
-        """The table in a CSV, workbook or Parquet file, less the columns of --ignore-column.
+        """`read`, and then `selection.select`: the rows and columns that the user asked for."""
+        from convertible_cli.readers.tables.selection import select
+
+        return select(self.read(source, score, lacking, sheet=sheet), where)
+
+    def read(
+        self,
+        source: str | Path | Source,
+        score: HeaderScore = lambda cells: 0,
+        lacking: Lacking | None = None,
+        *,
+        sheet: str | None = None,
+    ) -> "Table":
+        """The whole table in a file. It may have no rows.
 
         `score` rates a row as the header, and so picks the delimiter, the header and the sheet. Counting
-        the cells that are known headers does well; those named by --column are added here. Among rows
-        that score alike, the first that is as full as the table is taken. The table may have no rows.
+        the cells that are known headers does well; those that the options name are added here. Among rows
+        that score alike, the first that is as full as the table is taken.
         `lacking` tells the sheets that hold a complete table from those that hold something else.
+        `sheet` is one that an instance names for this file.
         """
         file = source if isinstance(source, Source) else self.source(source)
         named = self.options.columns.values()
@@ -55,20 +73,21 @@ class Tables:
         def full_score(cells: Sequence[str]) -> float:
             return score(cells) + sum(any(same_header(cell, header) for cell in cells) for header in named)
 
-        table = self._read(file, full_score, lacking)
-        for header in self.options.ignore_columns:
-            if table.find(header) is not None:
-                self.use.used("ignore_column", header)
-        ignored = self.options.ignore_columns
-        kept = [
-            at for at, own in enumerate(table.header) if not any(same_header(own, one) for one in ignored)
-        ]
-        if not kept:
-            raise file.error("has no columns but those of --ignore-column.")
-        return table.only_columns(kept) if len(kept) < len(table.header) else table
+        sheet, self.next_sheet = sheet or self.next_sheet, None
+        return self._read(file, full_score, lacking, sheet)
 
-    def _read(self, file: Source, score: HeaderScore, lacking: Lacking | None) -> "Table":
-        sheet, self.next_sheet = self.next_sheet, None
+    def sheet_if_any(self, file: Source, sheet: str, score: HeaderScore = lambda cells: 0) -> "Table | None":
+        """The whole table in a workbook's sheet. None if there is no such sheet, or it is empty."""
+        if file.kind not in ("zip", "xls"):
+            return None
+        try:
+            return self.read(file, score, sheet=sheet)
+        except InputError as error:
+            if error.problems[0].code in ("no-such-sheet", "empty-sheet"):
+                return None
+            raise
+
+    def _read(self, file: Source, score: HeaderScore, lacking: Lacking | None, sheet: str | None) -> "Table":
         if file.kind in ("zip", "xls"):
             from convertible_cli.readers.tables.workbook import read_workbook
 

@@ -8,7 +8,9 @@ import polars as pl
 
 from convertible_cli.arrays import Indices, Mask
 from convertible_cli.errors import SHOWN_PROBLEMS, Problem, quoted
+from convertible_cli.messages import as_notice
 from convertible_cli.readers import numerals
+from convertible_cli.readers.conditions import Condition
 from convertible_cli.readers.options import OptionUse
 from convertible_cli.readers.tables.cell_numbers import Numbers, Rule, read_numbers
 from convertible_cli.readers.tables.header_row import same_header
@@ -32,6 +34,9 @@ class Table:
     header: each column's trimmed header. It may be "", or repeat another.
     cells: the text as written, null where empty. A workbook's 1001 is "1001", its 25% is "25%", its dates
     are "2025-12-31" or "2025-12-31T08:30:00", and its error cells are among `numerals.CELL_ERRORS`.
+    above: the rows above the header that are not empty, top first, with a trimmed cell for each column.
+    titles: the text of each of those rows, whole.
+    dropped: how many rows `conditions` have left out. Those are the ones that applied to this table.
     warnings: notes on how the file was read, which the caller passes on.
     """
 
@@ -46,6 +51,10 @@ class Table:
     point_is_usual: bool = True
     stored: Mask | None = None
     ragged: dict[int, str] = field(default_factory=dict)
+    above: tuple[list[str], ...] = ()
+    titles: tuple[str, ...] = ()
+    dropped: int = 0
+    conditions: tuple[Condition, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -151,6 +160,14 @@ class Table:
         stored = None if self.stored is None else self.stored[:, keep]
         return replace(self, cells=self.cells.filter(pl.Series(keep)), lines=self.lines[keep], stored=stored)
 
+    def with_text(self, column: int, texts: pl.Series) -> "Table":
+        """The table with other text in one column, as when its blank cells are filled in."""
+        return replace(self, cells=self.cells.with_columns(texts.alias(self.cells.columns[column])))
+
+    def is_filtered_by(self, column: int) -> bool:
+        """Whether a condition chose the rows by this column."""
+        return any(condition.header == self.header[column] for condition in self.conditions)
+
     def only_columns(self, columns: Sequence[int]) -> "Table":
         names, columns = self.cells.columns, list(columns)
         return replace(
@@ -158,11 +175,12 @@ class Table:
             header=[self.header[column] for column in columns],
             cells=self.cells[[names[column] for column in columns]],
             positions=self.positions[columns],
+            above=tuple([row[column] for column in columns] for row in self.above),
             stored=None if self.stored is None else self.stored[columns],
         )
 
     def noting(self, warning: str) -> "Table":
-        return replace(self, warnings=(*self.warnings, warning))
+        return replace(self, warnings=(*self.warnings, as_notice(warning)))
 
 
 def column_letters(position: int) -> str:

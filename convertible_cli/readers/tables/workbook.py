@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from convertible_cli.errors import InputError, quoted
+from convertible_cli.messages import Notice
 from convertible_cli.readers.options import OptionUse
 from convertible_cli.readers.source import Source
 from convertible_cli.readers.tables.header_row import (
@@ -66,7 +67,8 @@ def read_workbook(
         raise source.error(
             f"has nothing in the sheet {quoted(chosen.name)}."
             if chosen
-            else "has only empty or hidden sheets."
+            else "has only empty or hidden sheets.",
+            code="empty-sheet",
         )
     best, *others = found
     if tied := [one.name for one in others if _is_rival(one, best, lacking)]:
@@ -78,7 +80,10 @@ def read_workbook(
     for one in others[:1]:
         if one.rank >= (True, 0.7 * best.header.score) and best.header.score >= 4:
             table = table.noting(
-                f"{table.label} was read, but {quoted(one.name)} looks alike. Choose with --sheet."
+                Notice(
+                    "similar-sheet",
+                    f"{table.label} was read, but {quoted(one.name)} looks alike. Choose with --sheet.",
+                )
             )
     for refusal in refusals:
         table = table.noting(f"{table.label} was read, without a look at {refusal}")
@@ -123,7 +128,7 @@ def _named(
     listed = ", ".join(quoted(sheet.name) for sheet in sheets)
     if named is not None:
         if sheet is None:
-            raise source.error(f"has no sheet {quoted(named)}. It has {listed}.")
+            raise source.error(f"has no sheet {quoted(named)}. It has {listed}.", code="no-such-sheet")
     elif sheet is None:
         # The flag may be meant for another workbook of this run.
         use.missed("sheet", "", f"{source.label} has the sheets {listed}.")
@@ -187,6 +192,8 @@ def _table(source: Source, found: _Found, use: OptionUse) -> Table:
         positions=np.array(used),
         header_line=found.line,
         line_word="cell",
+        above=tuple([row[at] for at in used] for row in found.header.above),
+        titles=found.header.titles,
         stored=np.array([np.fromiter((type(cell) is not str for cell in cells), bool) for cells in columns]),
     )
     return tidy(table, found.header.data_above)
