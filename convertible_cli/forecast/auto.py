@@ -9,8 +9,8 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.models import MODELS, too_steady_for_negative_binomial
-from convertible_cli.forecast.history import History
-from convertible_cli.forecast.seasons import CYCLES, find_pattern, shared_pattern
+from convertible_cli.forecast.history import CYCLES, History
+from convertible_cli.forecast.seasons import find_pattern, shared_pattern
 
 _HALF_LIVES = np.array([np.inf, *2.0 ** np.arange(8, -1.5, -0.5)])
 _TUNING_CELLS = 150_000

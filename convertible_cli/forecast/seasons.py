@@ -7,7 +7,6 @@ from scipy.special import fdtrc
 
 from convertible_cli.arrays import Floats
 
-CYCLES = {"day": 7, "week": 52, "month": 12, "quarter": 4}
 _SIGNIFICANCE = 0.01
 _MOST_CYCLES = 26
 _LEAST_FACTOR = 0.02
