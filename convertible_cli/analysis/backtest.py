@@ -12,8 +12,9 @@ from convertible_cli.demand.certain import Certain
 from convertible_cli.errors import InfeasibleError, InputError, Problem, list_names
 from convertible_cli.forecast.history import History
 from convertible_cli.model.coercion import DEFAULTS, whole_number
+from convertible_cli.model.demand_warnings import history_warnings
 from convertible_cli.model.instance import Instance
-from convertible_cli.model.item_demand import describe_demand, history_warnings
+from convertible_cli.model.item_demand import describe_demand
 from convertible_cli.model.plan import Plan, fill_rate, price_plan
 from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.optimum import optimise

@@ -8,7 +8,7 @@ import numpy as np
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.models import find_model
 from convertible_cli.errors import InputError, Problem, list_names
-from convertible_cli.forecast.fitting import Moments
+from convertible_cli.forecast.fitting import FittedSales
 from convertible_cli.forecast.history import History
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.item_demand import DemandInputs, ItemDemand, describe_demand
@@ -67,7 +67,7 @@ def fit(source: Instance | History, *, model: str | None = None, horizon: int | 
         names=names,
         models=described.family_names(),
         mean=described.demand.mean,
-        sd=np.where(own, described.demand.sd, fitted.sd),
+        sd=np.where(own, described.demand.sd, fitted.moments()[1]),
         periods=fitted.periods,
         reasons=_reasons(described, fitted, auto, history.period),
         period=history.period,
@@ -145,7 +145,7 @@ def _is_auto(model: str | Sequence[str | None] | None, count: int) -> Mask:
     return np.broadcast_to([auto[name] for name in models], count)
 
 
-def _reasons(described: ItemDemand, fitted: Moments, auto: Mask, period: str) -> list[str]:
+def _reasons(described: ItemDemand, fitted: FittedSales, auto: Mask, period: str) -> list[str]:
     pattern = "weekday" if period == "day" else "yearly"
     seasonal = auto & (fitted.forecast is not None and fitted.forecast.seasonal)
     shapes = (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Mask
+from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.certain import Certain
 from convertible_cli.demand.distribution_free import SignedWorstCase, WorstCase
@@ -36,6 +36,9 @@ CAN_BE_NEGATIVE = ("normal", "uniform", "distribution-free-signed")
 _SPELLINGS = {name.replace("-", ""): name for name in MODELS}
 # Below this share of the mean, a spread is lost in the distribution functions' rounding.
 _NO_SPREAD = 1e-9
+# Below this mean, whole numbers matter more than a variance a little under Poisson's.
+_SMALL_COUNT = 5.0
+_NEARLY_POISSON = 0.8
 
 
 def find_model(text: str) -> str | None:
@@ -73,3 +76,14 @@ def from_moments(model: str, mean: Floats, sd: Floats) -> Demand:
     groups = ((certain, Certain), (poisson, Poisson), (~certain & ~poisson, FAMILIES[model]))
     sd = np.where(certain, 0.0, sd)
     return combine([(np.flatnonzero(rows), family(mean[rows], sd[rows])) for rows, family in groups])
+
+
+def choose_family(mean: Floats, sd: Floats, is_count: Mask) -> Indices:
+    """Each item's place in MODELS: a count distribution for whole sales where one fits, or else gamma."""
+    steady = too_steady_for_negative_binomial(mean, sd)
+    near_poisson = (sd > 0) & ((mean < _SMALL_COUNT) | (sd**2 > _NEARLY_POISSON * mean))
+    return np.select(
+        [is_count & ~steady, is_count & near_poisson],
+        [MODELS.index("negative-binomial"), MODELS.index("poisson")],
+        MODELS.index("gamma"),
+    )

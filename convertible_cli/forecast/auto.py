@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.demand.models import MODELS, too_steady_for_negative_binomial
+from convertible_cli.arrays import Floats, Mask
 from convertible_cli.forecast.history import CYCLES, History
 from convertible_cli.forecast.seasons import find_pattern, shared_pattern
 
@@ -17,8 +16,6 @@ _TUNING_CELLS = 150_000
 _BLOCK_CELLS = 250_000
 # A variance takes more data to estimate than a mean, so it looks further back.
 _SPREAD_MEMORY = 2.0
-# Below this mean, whole numbers matter more than a variance a little under Poisson's.
-_SMALL_COUNT = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +26,7 @@ class Forecast:
     half_life: float
 
 
-def forecast(history: History, horizon: int) -> Forecast:
+def forecast(history: History, horizon: int, skip: int = 0) -> Forecast:
     """The mean and sd of each item's demand over the next `horizon` periods. NaN where never observed."""
     periods, count = history.quantities.shape
     cycle = CYCLES[history.period]
@@ -44,7 +41,7 @@ def forecast(history: History, horizon: int) -> Forecast:
         quantities = np.ascontiguousarray(history.quantities[:, block])
         pattern = find_pattern(quantities, cycle, shared)
         level, variance, doubt = _weighted_moments(quantities, pattern.over(0, periods), half_life)
-        ahead = pattern.over(periods, periods + horizon).sum(axis=0)
+        ahead = pattern.over(periods + skip, periods + skip + horizon).sum(axis=0)
         mean[block] = level * ahead
         # An error in the level repeats in every period ahead, so it grows with the square.
         sd[block] = np.sqrt(variance * (ahead + doubt * ahead**2) * (1 + pattern.noise) / (1 - pattern.noise))
@@ -82,14 +79,3 @@ def _weighted_moments(quantities: Floats, factors: Floats, half_life: float) -> 
         weight = longer @ seen
         variance = scatter / (weight - (longer**2 @ seen) / weight)
     return level, np.where(np.isfinite(variance), np.maximum(variance, 0.0), 0.0), doubt
-
-
-def choose_family(mean: Floats, sd: Floats, is_count: Mask) -> Indices:
-    """Each item's place in MODELS: a count distribution for whole sales where one fits, or else gamma."""
-    steady = too_steady_for_negative_binomial(mean, sd)
-    near_poisson = (sd > 0) & ((mean < _SMALL_COUNT) | (sd**2 > 0.8 * mean))
-    return np.select(
-        [is_count & ~steady, is_count & near_poisson],
-        [MODELS.index("negative-binomial"), MODELS.index("poisson")],
-        MODELS.index("gamma"),
-    )

@@ -1,13 +1,10 @@
 """The mean and sd that a history implies: plain for a named model, forecast for `auto`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import InputError, Problem, list_names
 from convertible_cli.forecast.auto import Forecast, forecast
 from convertible_cli.forecast.history import History
 
@@ -15,57 +12,56 @@ _BLOCK_CELLS = 250_000
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
-    """For each item, over the horizon. `mean` and `sd` are NaN where no period was observed."""
+class FittedSales:
+    """What a history says of each of its items."""
 
-    mean: Floats
-    sd: Floats
+    history: History
+    horizon: int
+    auto: Mask
     periods: Indices
+    mean: Floats
+    variance: Floats
     is_count: Mask
     constant: Mask
     ended: Mask
     forecast: Forecast | None
 
-    def warnings(self, names: Sequence[str], used: Mask) -> list[str]:
-        cases = (
-            (
-                self.periods == 1,
-                "One period of history says nothing of the spread of",
-                "Give an sd if you know one.",
-            ),
-            (self.constant, "Sales never varied for", "Their demand is taken as certain."),
-            (self.ended, "The last period was not observed for", "Their demand comes from earlier periods."),
-        )
-        return [
-            f"{before} {list_names(names, np.flatnonzero(rows & used))}. {after}"
-            for rows, before, after in cases
-            if (rows & used).any()
-        ]
+    def moments(self, step: int = 0) -> tuple[Floats, Floats]:
+        """The mean and sd of demand over one horizon, after `step` others. NaN where never observed."""
+        mean = self.mean * self.horizon
+        sd = np.sqrt(self.variance * self.horizon)
+        if self.forecast is None:
+            return mean, sd
+        ahead = forecast(self.history, self.horizon, step * self.horizon) if step else self.forecast
+        varied = self.auto & (self.variance > 0)
+        mean = np.where(varied, ahead.mean, mean)
+        sd = np.where(varied, ahead.sd, sd)
+        # One count gives no spread of its own, so it gets the least that random arrivals have.
+        return mean, np.where(self.auto & (self.periods == 1) & self.is_count, np.sqrt(mean), sd)
+
+    def past_totals(self, items: Indices) -> Floats:
+        """The demand of every run of the horizon. An item with no whole run has its periods scaled up."""
+        demand = self.history.quantities[:, items]
+        totals = _run_totals(demand, self.horizon)
+        return np.where(np.isnan(totals).all(axis=0), demand * self.horizon, totals)
+
+    def whole_runs(self, items: Indices) -> Indices:
+        """How many runs of the horizon were observed from end to end."""
+        totals = _run_totals(self.history.quantities[:, items], self.horizon)
+        return np.count_nonzero(~np.isnan(totals), axis=0)
 
 
-def check_horizon(horizon: int, history: History | None) -> None:
-    if not 1 <= horizon <= limits.HORIZON or horizon != int(horizon):
-        raise InputError(Problem(f"give a whole number of periods from 1 to {limits.HORIZON:,}.", "horizon"))
-    if horizon != 1 and history is None:
-        raise InputError(Problem("counts periods of a history. Give --history, or leave it out.", "horizon"))
-
-
-def moments_from(history: History, auto: Mask, horizon: int) -> Moments:
+def fit_sales(history: History, auto: Mask, horizon: int) -> FittedSales:
     """`auto` marks the items to forecast; the others get their plain mean and sample sd."""
     width = max(_BLOCK_CELLS // len(history), 200)
     blocks = [
         _summarise(history.quantities[:, start : start + width]) for start in range(0, len(auto), width)
     ]
     periods, mean, variance, is_count, flat = map(np.concatenate, zip(*blocks, strict=True))
-    mean, sd = mean * horizon, np.sqrt(variance * horizon)
-    ahead = forecast(history, int(horizon)) if auto.any() else None
-    if ahead is not None:
-        varied = auto & ~flat
-        mean, sd = np.where(varied, ahead.mean, mean), np.where(varied, ahead.sd, sd)
-        # One count gives no spread of its own, so it gets the least that random arrivals have.
-        sd = np.where(auto & (periods == 1) & is_count, np.sqrt(mean), sd)
+    ahead = forecast(history, horizon) if auto.any() else None
     ended = (periods > 0) & np.isnan(history.quantities[-1])
-    return Moments(mean, sd, periods, is_count, flat & (periods > 1), ended, ahead)
+    constant = flat & (periods > 1)
+    return FittedSales(history, horizon, auto, periods, mean, variance, is_count, constant, ended, ahead)
 
 
 def _summarise(quantities: Floats) -> tuple[Indices, Floats, Floats, Mask, Mask]:
@@ -77,12 +73,12 @@ def _summarise(quantities: Floats) -> tuple[Indices, Floats, Floats, Mask, Mask]
     return periods, mean, np.where(flat, 0.0, variance), (sales == np.rint(sales)).all(axis=0), flat
 
 
-def horizon_totals(quantities: Floats, horizon: int) -> Floats:
-    """The demand of every run of `horizon` periods; an item with no whole run has its periods scaled up."""
+def _run_totals(demand: Floats, horizon: int) -> Floats:
+    """The total of the run that starts in each period. NaN where it is not whole."""
     if horizon == 1:
-        return quantities
-    totals = np.full(quantities.shape, np.nan)
-    if horizon <= len(quantities):
-        runs = np.lib.stride_tricks.sliding_window_view(quantities, int(horizon), axis=0).sum(axis=-1)
+        return demand
+    totals = np.full(demand.shape, np.nan)
+    if horizon <= len(demand):
+        runs = np.lib.stride_tricks.sliding_window_view(demand, horizon, axis=0).sum(axis=-1)
         totals[: len(runs)] = runs
-    return np.where(np.isnan(totals).all(axis=0), quantities * horizon, totals)
+    return totals

@@ -1,121 +1,112 @@
-"""Settle each item's demand from its model, typed moments, listed values and history."""
+"""Settle each item's demand from its model, typed moments, listed values and history.
+
+A typed mean or sd comes first, then listed values, then the history.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.custom import custom_demand
 from convertible_cli.demand.empirical import Empirical
-from convertible_cli.demand.mixed import combine
-from convertible_cli.demand.models import MODELS, find_model, from_moments, model_name, unknown_model
-from convertible_cli.errors import InputError, Problem, list_names, lookalikes, quoted
-from convertible_cli.forecast.auto import choose_family
-from convertible_cli.forecast.fitting import Moments, check_horizon, horizon_totals, moments_from
+from convertible_cli.demand.mixed import Part, combine
+from convertible_cli.demand.models import MODELS, choose_family, from_moments
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem
+from convertible_cli.forecast.ends import without_doubtful_end
+from convertible_cli.forecast.fitting import FittedSales, fit_sales
 from convertible_cli.forecast.history import History
-from convertible_cli.model.demand_warnings import model_warnings
+from convertible_cli.messages import Notice, argument
+from convertible_cli.model import demand_warnings
+from convertible_cli.model.demand_inputs import (
+    UNNAMED,
+    DemandInputs as DemandInputs,
+    check_history_and_horizon,
+    listed_values,
+    named_models,
+)
 from convertible_cli.model.faults import Faults
+from convertible_cli.model.unsold_items import name_problems
 
-_NORMAL, _POISSON, _EMPIRICAL, _AUTO = map(MODELS.index, ("normal", "poisson", "empirical", "auto"))
-_UNNAMED = -1
-
-
-@dataclass(frozen=True, eq=False)
-class DemandInputs:
-    """What the user said about demand. `mean` and `sd` are NaN where not typed."""
-
-    mean: Floats
-    sd: Floats
-    model: str | Sequence[str | None] | None
-    values: Sequence[Sequence[float] | None] | None
-    probabilities: Sequence[Sequence[float] | None] | None
-    history: History | None
-    horizon: int
-    demand: Demand | Sequence[Any] | None
+_NORMAL = MODELS.index("normal")
+_POISSON = MODELS.index("poisson")
+_EMPIRICAL = MODELS.index("empirical")
+_AUTO = MODELS.index("auto")
+_CUSTOM = -1
 
 
 @dataclass(frozen=True, eq=False)
 class ItemDemand:
-    """The demand planned for. `families` indexes MODELS for each item, and is -1 for a custom one."""
+    """The demand planned for. `families` indexes MODELS for each item, and is -1 for a custom one.
+
+    fitted: what the history says of these items. from_history: the items whose mean comes from it.
+    """
 
     demand: Demand
     model: str
     families: Indices
-    warnings: tuple[str, ...] = ()
-    fitted: Moments | None = None
+    warnings: tuple[Notice, ...] = ()
+    fitted: FittedSales | None = None
+    from_history: Mask | None = None
 
     def follows(self, *models: str) -> Mask:
         """Which items have one of these models."""
         return np.array([name in models for name in (*MODELS, "custom")])[self.families]
 
     def family_names(self) -> list[str]:
+        """Each item's family, with `auto` resolved."""
         return np.array([*MODELS, "custom"], dtype=object)[self.families].tolist()
 
 
+@dataclass(frozen=True, eq=False)
+class _Sources:
+    """All that is known of demand but the typed moments, which can differ from period to period.
+
+    models: each item's place in MODELS. values: the distributions of the `listed` items.
+    history: the whole of it, with items that are not planned for. observed: the items with sales in it.
+    """
+
+    names: Sequence[str]
+    models: Indices
+    listed: Mask
+    values: Empirical | None
+    history: History | None
+    fitted: FittedSales | None
+    observed: Mask
+    horizon: int
+
+
 def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
-    check_horizon(inputs.horizon, inputs.history)
+    """Each item's demand over the horizon. Raises InputError with every fault found."""
+    check_history_and_horizon(inputs)
     if inputs.demand is not None:
         return _custom(inputs, len(names))
-    faults = Faults(names)
-    faults.in_range(inputs.mean, "mean", absent=np.nan)
-    faults.in_range(inputs.sd, "sd", absent=np.nan)
-    listed, values, weights = _listed_values(inputs, faults)
-    families = _named_models(inputs, faults)
-    families[(families == _UNNAMED) & listed] = _EMPIRICAL
-    if inputs.history is None:
-        faults.where(
-            families == _AUTO, "model", "auto forecasts from sales. Give --history, or name a model."
-        )
-    families[families == _UNNAMED] = _NORMAL if inputs.history is None else _AUTO
-    named = families.copy()
+    return _describe(_gather(inputs, names), inputs.mean, inputs.sd, 0)
 
-    mean, sd, warnings = inputs.mean, inputs.sd, []
-    typed = ~np.isnan(mean) | ~np.isnan(sd)
-    if listed.any() and not faults.problems:
-        rows, given = np.flatnonzero(listed), Empirical(values, weights)
-        mean, sd = mean.copy(), sd.copy()
-        mean[rows] = np.where(np.isnan(mean[rows]), given.mean, mean[rows])
-        sd[rows] = np.where(np.isnan(sd[rows]), given.sd, sd[rows])
-        if (both := listed & typed & (families != _EMPIRICAL)).any():
-            warnings.append(
-                f"A typed mean or sd overrules the values of {list_names(names, np.flatnonzero(both))}."
-            )
 
-    fitted, history, observed = None, None, np.zeros(len(names), dtype=bool)
-    if inputs.history is not None:
-        history = inputs.history.of(names)
-        fitted = moments_from(history, families == _AUTO, inputs.horizon)
-        observed = fitted.periods > 0
-        stated = ~np.isnan(mean) & ~np.isnan(sd)
-        overruled = observed & np.where(families == _EMPIRICAL, listed, typed | listed)
-        warnings += history_warnings(inputs.history, names, overruled) + fitted.warnings(names, ~overruled)
-        mean, sd = np.where(np.isnan(mean), fitted.mean, mean), np.where(np.isnan(sd), fitted.sd, sd)
-        chosen = np.where(stated | ~observed, _NORMAL, choose_family(mean, sd, fitted.is_count))
-        named[(families == _AUTO) & stated] = _NORMAL
-        families = np.where(families == _AUTO, chosen, families)
+def demand_by_period(
+    inputs: DemandInputs, names: Sequence[str], mean: Floats, sd: Floats, periods: int
+) -> tuple[list[Demand], tuple[Notice, ...]]:
+    """The demand of each of the coming `periods`, and the warnings about any of them, one for each code.
 
-    _check_enough(faults, inputs, families, mean, sd, listed, observed)
-    if faults.problems:
-        raise InputError(faults.problems)
-
-    parts: list[tuple[Indices, Demand]] = []
-    for family in np.flatnonzero(np.bincount(families)):
-        rows = np.flatnonzero((families == family) & (listed | (family != _EMPIRICAL)))
-        if family != _EMPIRICAL:
-            parts.append((rows, from_moments(MODELS[family], mean[rows], sd[rows])))
-        elif rows.size:
-            parts.append((rows, given.take(np.cumsum(listed)[rows] - 1)))
-    if history is not None and (rows := np.flatnonzero((families == _EMPIRICAL) & ~listed)).size:
-        parts.append((rows, Empirical(horizon_totals(history.quantities[:, rows], inputs.horizon).T)))
-    demand = combine(parts)
-    warnings += model_warnings(names, families, mean, sd, inputs.mean, inputs.sd, demand)
-    used = np.flatnonzero(np.bincount(named))
-    label = MODELS[used[0]] if len(used) == 1 else "mixed"
-    return ItemDemand(demand, label, families, tuple(warnings), fitted)
+    `mean` and `sd` have a row an item and 1 or `periods` columns, and are NaN where not typed. A forecast
+    follows its season from period to period, and each period covers `inputs.horizon` of the history's.
+    Listed values and custom distributions hold for every period.
+    """
+    check_history_and_horizon(inputs)
+    if inputs.demand is not None:
+        return [_custom(inputs, len(names)).demand] * periods, ()
+    sources = _gather(inputs, names)
+    mean = np.broadcast_to(mean, (len(names), periods))
+    sd = np.broadcast_to(sd, (len(names), periods))
+    described = [_describe(sources, mean[:, period], sd[:, period], period) for period in range(periods)]
+    warnings: list[Notice] = []
+    for each in described:
+        known_codes = {notice.code for notice in warnings}
+        warnings += [notice for notice in each.warnings if notice.code not in known_codes]
+    return [each.demand for each in described], tuple(warnings)
 
 
 def _custom(inputs: DemandInputs, count: int) -> ItemDemand:
@@ -125,101 +116,133 @@ def _custom(inputs: DemandInputs, count: int) -> ItemDemand:
     if not isinstance(inputs.demand, Demand | Sequence):
         raise InputError(Problem("give a list with one distribution for each item.", "demand"))
     demand = inputs.demand if isinstance(inputs.demand, Demand) else custom_demand(inputs.demand)
-    return ItemDemand(demand, "custom", np.full(count, -1))
+    return ItemDemand(demand, "custom", np.full(count, _CUSTOM))
 
 
-def _named_models(inputs: DemandInputs, faults: Faults) -> Indices:
-    if inputs.model is None or isinstance(inputs.model, str):
-        return np.full(
-            len(faults.names), MODELS.index(model_name(inputs.model)) if inputs.model else _UNNAMED
-        )
-    found = {text: find_model(text) for text in set(inputs.model) if text}
-    codes = {text: MODELS.index(name) if name else -2 for text, name in found.items()}
-    families = np.array([codes[text] if text else _UNNAMED for text in inputs.model])
-    spelled = inputs.model
-    faults.where(families == -2, "model", lambda row: unknown_model(str(spelled[row])))
-    return np.maximum(families, _UNNAMED)
+def _gather(inputs: DemandInputs, names: Sequence[str]) -> _Sources:
+    """Check the inputs, give each item a model and fit the history."""
+    faults = Faults(names)
+    faults.in_range(inputs.mean, "mean", absent=np.nan)
+    faults.in_range(inputs.sd, "sd", absent=np.nan)
+    listed, values = listed_values(inputs, faults)
+    models = named_models(inputs.model, faults)
+    models[(models == UNNAMED) & listed] = _EMPIRICAL
+
+    history = None
+    fitted = None
+    observed = np.zeros(len(names), dtype=bool)
+    if inputs.history is None:
+        text = f"auto forecasts from sales. Give {argument('history')}, or name a model."
+        faults.where(models == _AUTO, "model", text)
+        models[models == UNNAMED] = _NORMAL
+    else:
+        models[models == UNNAMED] = _AUTO
+        history = without_doubtful_end(inputs.history, from_file=False)
+        fitted = fit_sales(history.of(names), models == _AUTO, int(inputs.horizon))
+        observed = fitted.periods > 0
+
+    sources = _Sources(names, models, listed, values, history, fitted, observed, int(inputs.horizon))
+    if faults.problems:
+        raise InputError(faults.problems + _missing(sources, inputs.mean, inputs.sd))
+    return sources
 
 
-def _listed_values(inputs: DemandInputs, faults: Faults) -> tuple[Mask, Floats, Floats]:
-    """Which items list their demand, and those items' values and probabilities, padded with NaN."""
-    listed = np.zeros(len(faults.names), dtype=bool)
-    lists = {row: given for row, given in enumerate(_or_none(inputs.values)) if given is not None}
-    chances = {row: given for row, given in enumerate(_or_none(inputs.probabilities)) if given is not None}
-    longest = max(map(len, lists.values()), default=0)
-    if len(lists) * longest > limits.HISTORY_CELLS:
-        raise InputError(Problem(f"items × the longest list is over {limits.HISTORY_CELLS:,}.", "values"))
-    values, weights = np.full((len(lists), longest), np.nan), np.ones((len(lists), longest))
-    for row in sorted(chances.keys() - lists.keys()):
-        faults.add(row, "probabilities", "have no values to go with. Give values too.")
-    for place, (row, given) in enumerate(lists.items()):
-        listed[row] = True
-        values[place, : len(given)] = given
-        if not len(given) or not all(0 <= value <= limits.MAGNITUDE for value in given):
-            faults.add(row, "values", f"give at least one value, each from 0 to {limits.MAGNITUDE:g}.")
-        if (chance := chances.get(row)) is None:
-            continue
-        if len(chance) != len(given):
-            faults.add(
-                row, "probabilities", f"there are {len(chance)} for {len(given)} values. Give one each."
-            )
-        elif min(chance, default=0) < 0 or not abs(sum(chance) - 1) <= 0.00101:
-            faults.add(
-                row, "probabilities", f"add up to {sum(chance):g}. Give chances from 0 that add up to 1."
-            )
-        else:
-            weights[place, : len(given)] = chance
-    return listed, values, weights
+def _describe(sources: _Sources, typed_mean: Floats, typed_sd: Floats, period: int) -> ItemDemand:
+    """The demand of one coming period, counted from 0."""
+    if problems := _missing(sources, typed_mean, typed_sd):
+        raise InputError(problems)
+    names = sources.names
+    listed = sources.listed
+    empirical = sources.models == _EMPIRICAL
+    typed = ~np.isnan(typed_mean) | ~np.isnan(typed_sd)
+    mean = typed_mean
+    sd = typed_sd
+    warnings: list[Notice] = []
+
+    if sources.values is not None:
+        mean = _filled(mean, listed, sources.values.mean)
+        sd = _filled(sd, listed, sources.values.sd)
+        warnings += demand_warnings.values_overruled(names, listed & typed & ~empirical)
+
+    models = sources.models
+    families = models
+    from_history = None
+    if sources.fitted is not None and sources.history is not None:
+        overruled = sources.observed & np.where(empirical, listed, typed | listed)
+        from_history = sources.observed & ~listed & (empirical | np.isnan(typed_mean))
+        unsold = _unsold(sources, typed_mean, typed_sd)
+        warnings += demand_warnings.history_warnings(sources.history, names, overruled)
+        warnings += demand_warnings.no_sales(names, unsold)
+        warnings += demand_warnings.sales_warnings(sources.fitted, models, from_history, ~overruled)
+
+        # With both moments given there is nothing to forecast, and the default for typed demand applies.
+        models = np.where((models == _AUTO) & ~np.isnan(mean) & ~np.isnan(sd), _NORMAL, models)
+        fitted_mean, fitted_sd = sources.fitted.moments(period)
+        mean = np.where(np.isnan(mean), np.nan_to_num(fitted_mean), mean)
+        sd = np.where(np.isnan(sd), np.nan_to_num(fitted_sd), sd)
+        chosen = np.where(sources.observed, choose_family(mean, sd, sources.fitted.is_count), _NORMAL)
+        families = np.where(models == _AUTO, chosen, models)
+        families = np.where(unsold, _NORMAL, families)
+
+    demand = combine(_distributions(sources, families, mean, sd))
+    warnings += demand_warnings.model_warnings(names, families, mean, sd, typed_mean, typed_sd, demand)
+    used = np.flatnonzero(np.bincount(models))
+    label = MODELS[used[0]] if len(used) == 1 else "mixed"
+    return ItemDemand(demand, label, families, tuple(warnings), sources.fitted, from_history)
 
 
-def _or_none(lists: Sequence[Sequence[float] | None] | None) -> Sequence[Sequence[float] | None]:
-    return () if lists is None else lists
+def _filled(column: Floats, rows: Mask, others: Floats) -> Floats:
+    """`column` with its gaps in `rows` filled from `others`, which has an entry for each of those rows."""
+    filled = column.copy()
+    filled[rows] = np.where(np.isnan(column[rows]), others, column[rows])
+    return filled
 
 
-def history_warnings(history: History, names: Sequence[str], overruled: Mask) -> list[str]:
-    warnings = list(history.warnings)
-    if overruled.any():
-        warnings.append(
-            f"A typed mean, sd or values overrules the history of "
-            f"{list_names(names, np.flatnonzero(overruled))}. "
-            "Leave those blank to plan from the history."
-        )
-    planned = set(names)
-    if unplanned := [name for name in history.names if name not in planned]:
-        warnings.append(
-            f"The history also has {list_names(unplanned)}, not among the items and so not planned for."
-        )
-    return warnings
+def _distributions(sources: _Sources, families: Indices, mean: Floats, sd: Floats) -> list[Part]:
+    parts: list[Part] = []
+    for family in np.flatnonzero(np.bincount(families)):
+        if family != _EMPIRICAL:
+            rows = np.flatnonzero(families == family)
+            parts.append((rows, from_moments(MODELS[family], mean[rows], sd[rows])))
 
-
-def _check_enough(
-    faults: Faults,
-    inputs: DemandInputs,
-    families: Indices,
-    mean: Floats,
-    sd: Floats,
-    listed: Mask,
-    observed: Mask,
-) -> None:
     empirical = families == _EMPIRICAL
-    no_mean = np.isnan(mean) & ~listed & ~empirical
-    if inputs.history is not None:
-        rows = np.flatnonzero((no_mean | (empirical & ~listed)) & ~observed)[:50].tolist()
-        missing = [faults.names[row] for row in rows]
-        for row, twin in zip(rows, lookalikes(missing, inputs.history.names), strict=True):
-            fix = "Give its mean and sd, or add its sales to the history."
-            if twin is not None and twin != faults.names[row]:
-                fix = f"The history has {quoted(twin)}: spell the name the same way in both files."
-            if not empirical[row]:
-                faults.add(row, "mean", f"is missing, and the item has no history. {fix}")
-    faults.where(no_mean, "mean", "is missing. Give mean and sd, or a sales history with --history.")
-    faults.where(
-        np.isnan(sd) & ~listed & ~empirical & ~no_mean & (families != _POISSON),
-        "sd",
-        "is missing. Give the standard deviation of demand (0 if it is certain), or use the poisson model.",
+    rows = np.flatnonzero(empirical & sources.listed)
+    if rows.size and sources.values is not None:
+        parts.append((rows, sources.values.take(np.cumsum(sources.listed)[rows] - 1)))
+    rows = np.flatnonzero(empirical & ~sources.listed)
+    if rows.size and sources.fitted is not None:
+        parts.append((rows, Empirical(sources.fitted.past_totals(rows).T)))
+    return parts
+
+
+def _unsold(sources: _Sources, mean: Floats, sd: Floats) -> Mask:
+    """The items that look to a history for all of their demand, and have no sales in it."""
+    has_history = sources.history is not None
+    return has_history & np.isnan(mean) & np.isnan(sd) & ~sources.listed & ~sources.observed
+
+
+def _missing(sources: _Sources, mean: Floats, sd: Floats) -> list[Problem]:
+    """A problem for each item that lacks something its model needs."""
+    names = sources.names
+    problems = []
+    unsold = _unsold(sources, mean, sd)
+    if unsold.any() and sources.history is not None:
+        spare = demand_warnings.unplanned_names(sources.history, names)
+        problems += name_problems(names, unsold, int(sources.observed.sum()), spare)
+
+    def lacking(rows: Mask, field: str, fix: str) -> None:
+        verb = "are" if field == "values" else "is"
+        for row in np.flatnonzero(rows)[: SHOWN_PROBLEMS + 1].tolist():
+            text = f"{verb} missing. {fix}"
+            problems.append(Problem(text, field, row, names[row], code="missing", facts={"fix": fix}))
+
+    on_its_own = ~sources.listed & ~sources.observed & ~unsold
+    empirical = sources.models == _EMPIRICAL
+    no_mean = on_its_own & ~empirical & np.isnan(mean)
+    no_sd = on_its_own & ~empirical & ~no_mean & np.isnan(sd) & (sources.models != _POISSON)
+    lacking(no_mean, "mean", f"Give mean and sd, or a sales history with {argument('history')}.")
+    lacking(
+        no_sd, "sd", "Give the standard deviation of demand (0 if it is certain), or use the poisson model."
     )
-    faults.where(
-        empirical & ~listed & ~observed,
-        "values",
-        "are missing. Empirical demand needs values, or a history of this item.",
-    )
+    lacking(on_its_own & empirical, "values", "Empirical demand needs values, or a history of this item.")
+    return problems
