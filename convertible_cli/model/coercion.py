@@ -1,6 +1,6 @@
-"""Turn the arguments of `Instance` into read-only arrays of the right shape."""
+"""Turn the arguments of `Instance` into read-only arrays of its own, one field at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -8,111 +8,120 @@ import numpy as np
 
 from convertible_cli import limits
 from convertible_cli.arrays import Floats
-from convertible_cli.demand.base import Demand
 from convertible_cli.errors import InputError, Problem
-from convertible_cli.model.item_demand import DemandInputs
+from convertible_cli.model.fields import ITEM_FIELDS, Field, Shape
 from convertible_cli.model.names import DistinctNames
 
 DEFAULTS = {
-    "purchase_cost": np.inf,
-    "shortage_cost": np.nan,
-    "salvage": 0.0,
-    "stock": 0.0,
-    "price": np.nan,
-    "service_level": 0.0,
-    "max_purchase": np.inf,
-    "max_convert": np.inf,
+    field.name: field.default for field in ITEM_FIELDS if field.is_number and field.shape is Shape.ONE
 }
-"""What None stands for in each item argument."""
-
-_LISTS = ("names", "model", "values", "probabilities", "demand")
 
 
-def item_count(given: dict[str, Any]) -> int:
-    lengths = {}
-    for field in (*_LISTS, *DEFAULTS, "conversion_cost", "mean", "sd"):
-        value = given[field].mean if isinstance(given[field], Demand) else given[field]
-        if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", True):
-            lengths[field] = len(value)
-    if len(set(lengths.values())) > 1:
-        sizes = ", ".join(f"{field} has {length}" for field, length in lengths.items())
-        raise InputError(f"Every item argument needs one value an item, but {sizes}.")
-    count = max(lengths.values(), default=1)
-    if count == 0:
-        raise InputError("There are no items. Give at least one.")
-    return count
+class PeriodLists(list[Floats]):
+    """Each item's, or class's, one number or list of numbers, where the lists may differ in length."""
 
 
-def number(value: Any, field: str) -> float:
-    array = _floats(value, field, np.nan)
-    if array.ndim:
-        raise InputError(Problem("give one number.", field))
-    return float(array)
+def own_copy(value: Any, field: Field) -> Any:
+    """`value` in numbers that the caller cannot change. It is not yet spread over the items."""
+    # An instance's own table, with a column a resource, can be given back to it.
+    is_table = isinstance(value, np.ndarray) and value.ndim == 2
+    if field.shape is Shape.BY_RESOURCE and not is_table:
+        return {name: floats(amounts, field) for name, amounts in by_resource(value, field).items()}
+    if field.shape in (Shape.BY_PERIOD, Shape.ARRIVALS) and _holds_lists(value):
+        return PeriodLists(floats(entry, field) for entry in value)
+    return floats(value, field)
 
 
-def whole_number(value: Any, flag: str, least: int, most: int) -> int:
-    if not (isinstance(value, Real) and least <= float(value) <= most and value % 1 == 0):
-        raise InputError(Problem(f"give a whole number from {least:,} to {most:,}, not {value}.", flag))
-    return int(float(value))
-
-
-def names(given: Sequence[str]) -> Sequence[str]:
-    if isinstance(given, DistinctNames):
-        return given
-    return (given,) if isinstance(given, str) else tuple(map(str, given))
-
-
-def class_fields(given: dict[str, Any]) -> dict[str, Any]:
-    count = np.size(given["convertible_units"])
-    if not 1 <= count <= limits.CLASSES:
-        raise InputError(Problem(f"give between 1 and {limits.CLASSES:,} classes.", "convertible"))
-    labels = given["class_names"]
-    if labels is None:
-        labels = ["convertible"] if count == 1 else [str(number + 1) for number in range(count)]
-    if len(labels) != count:
-        raise InputError(
-            f"class_names has {len(labels)} and convertible_units {count}. Give one of each a class."
-        )
-    return {
-        "class_names": tuple(map(str, labels)),
-        "convertible_units": _column(given, "convertible_units", np.nan, (count,)),
-        "convertible_salvage": _column(given, "convertible_salvage", 0.0, (count,)),
-    }
-
-
-def item_fields(given: dict[str, Any], count: int, classes: int) -> dict[str, Floats]:
-    fields = {field: _column(given, field, default, (count,)) for field, default in DEFAULTS.items()}
-    fields["conversion_cost"] = _column(given, "conversion_cost", np.inf, (count, classes))
-    missing = np.isnan(fields["shortage_cost"])
-    if missing.any():
-        fields["shortage_cost"] = np.where(missing, fields["price"], fields["shortage_cost"])
-    return fields
-
-
-def demand_inputs(given: dict[str, Any], count: int) -> DemandInputs:
-    moments: dict[str, Any] = {field: _column(given, field, np.nan, (count,)) for field in ("mean", "sd")}
-    rest = ("model", "values", "probabilities", "history", "horizon", "demand")
-    return DemandInputs(**moments, **{field: given[field] for field in rest})
-
-
-def _floats(value: Any, field: str, default: float) -> Floats:
+def floats(value: Any, field: Field) -> Floats:
     try:
         array = np.asarray(value)
         if array.dtype == object:
-            array = np.where(array == None, default, array)  # noqa: E711 (compares each entry)
-        # A read-only array is another instance's, and cannot change under this one.
-        return array.astype(float, copy=array.flags.writeable)
-    except (TypeError, ValueError):
-        raise InputError(Problem("give a number, or a list of numbers.", field)) from None
+            array = np.where(array == None, field.default, array)  # noqa: E711 (compares each entry)
+        # Even a read-only array may be a view of one that the caller goes on to change.
+        array = array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(Problem("give a number, or a list of numbers.", field.argument)) from None
+    array.flags.writeable = False
+    return array
 
 
-def _column(given: dict[str, Any], field: str, default: float, shape: tuple[int, ...]) -> Floats:
-    array = _floats(given[field], field, default)
-    if len(shape) == 2 and array.ndim == 1:
-        array = array[:, None]
+def _holds_lists(value: Any) -> bool:
+    if not isinstance(value, list | tuple):
+        return False
+    return any(issubclass(kind, list | tuple | np.ndarray) for kind in set(map(type, value)))
+
+
+def by_resource(value: Any, field: Field) -> dict[str, Any]:
+    """From a mapping of resources, or from one such mapping an item."""
+    if value is None:
+        return {}
+    if isinstance(value, Mapping):
+        return {str(name): amounts for name, amounts in value.items()}
+    if isinstance(value, list | tuple) and all(isinstance(own, Mapping | None) for own in value):
+        uses = [own or {} for own in value]
+        resources = dict.fromkeys(name for own in uses for name in own)
+        return {str(name): [own.get(name) for own in uses] for name in resources}
+    raise InputError(Problem('give a number for each resource, as in {"hours": 2.5}.', field.argument))
+
+
+def spread(value: Floats, field: Field, shape: tuple[int, ...]) -> Floats:
+    """One value for all, or one a row, as a read-only array of this shape."""
+    if len(shape) == 2 and value.ndim == 1:
+        value = value[:, None]
     try:
-        return np.broadcast_to(array, shape)
+        return np.broadcast_to(value, shape)
     except ValueError:
-        raise InputError(
-            Problem(f"has shape {array.shape}; give one number or shape {shape}.", field)
-        ) from None
+        text = f"has shape {value.shape}; give one number or shape {shape}."
+        raise InputError(Problem(text, field.argument)) from None
+
+
+def by_period(value: Floats | PeriodLists, field: Field, rows: int) -> tuple[Floats, Floats]:
+    """A table with a column a period, and the length of each row's list, which is NaN for one number."""
+    if not isinstance(value, PeriodLists):
+        periods = value.shape[1] if value.ndim == 2 else 1
+        length = periods if periods > 1 else np.nan
+        return spread(value, field, (rows, periods)), np.broadcast_to(length, rows)
+    if len(value) != rows or any(entry.ndim > 1 for entry in value):
+        text = f"give {rows} entries, each one number or a list of numbers."
+        raise InputError(Problem(text, field.argument))
+    lengths = np.array([len(entry) if entry.ndim else np.nan for entry in value])
+    periods = int(np.nanmax(lengths, initial=1))
+    if rows * periods > limits.HISTORY_CELLS:
+        raise InputError(Problem(f"items × the longest list is over {limits.HISTORY_CELLS:,}.", field.name))
+    table = np.full((rows, periods), field.default)
+    for row, entry in zip(table, value, strict=True):
+        every_period = entry.ndim == 0 and field.shape is Shape.BY_PERIOD
+        row[: periods if every_period else entry.size] = entry
+    table.flags.writeable = False
+    return table, lengths
+
+
+def number(value: Any, field: Field) -> float:
+    array = floats(value, field)
+    if array.ndim:
+        raise InputError(Problem("give one number.", field.argument))
+    return float(array)
+
+
+def whole_number(value: Any, argument: str, least: int, most: int) -> int:
+    if not (isinstance(value, Real) and least <= float(value) <= most and value % 1 == 0):
+        raise InputError(Problem(f"give a whole number from {least:,} to {most:,}, not {value}.", argument))
+    return int(float(value))
+
+
+def names(given: Any, argument: str) -> Sequence[str]:
+    if isinstance(given, DistinctNames):
+        return given
+    if isinstance(given, str):
+        return (given,)
+    try:
+        return tuple(map(str, given))
+    except TypeError:
+        raise InputError(Problem("give a list of names.", argument)) from None
+
+
+def own_lists(given: Any) -> Any:
+    """A copy of a list, and of the lists in it. What is wrong with it is reported where it is used."""
+    if not isinstance(given, list | np.ndarray) or not np.iterable(given):
+        return given
+    return [entry.copy() if isinstance(entry, list | np.ndarray) else entry for entry in given]

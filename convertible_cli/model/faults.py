@@ -18,14 +18,21 @@ class Faults:
         self.problems: list[Problem] = []
         self._seen: set[tuple[int, str]] = set()
 
-    def add(self, row: int, field: str, text: str) -> None:
+    def add(self, row: int, field: str, text: str, code: str = "bad-input", **facts: object) -> None:
         if (row, field) not in self._seen:
             self._seen.add((row, field))
-            self.problems.append(Problem(text, field, row, self.names[row], subject=self.subject))
+            self.problems.append(
+                Problem(text, field, row, self.names[row], subject=self.subject, code=code, facts=facts)
+            )
 
     def where(self, bad: Mask, field: str, text: str | Callable[[int], str]) -> None:
         for row in np.flatnonzero(bad)[: SHOWN_PROBLEMS + 1].tolist():
             self.add(row, field, text if isinstance(text, str) else text(row))
+
+    def missing(self, bad: Mask, field: str, fix: str) -> None:
+        """A reader can tell by the code that a whole column is lacking, and say so once."""
+        for row in np.flatnonzero(bad)[: SHOWN_PROBLEMS + 1].tolist():
+            self.add(row, field, f"is missing. {fix}", "missing", fix=fix)
 
     def in_range(
         self, values: Floats, field: str, *, signed: bool = False, absent: float | None = None

@@ -1,4 +1,4 @@
-"""A plan, and its cost by equation (1). No solver prices its own work."""
+"""A plan, and what it is expected to bring. No solver prices its own work."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices
+from convertible_cli.model.costs import ItemCosts, Rates, across_classes, outlay as outlay
 from convertible_cli.model.instance import Instance
 
 
@@ -42,10 +43,12 @@ class CostParts:
     shortage: float
     leftover_salvage: float
     unit_salvage: float
+    setup: float = 0.0
+    order: float = 0.0
 
     @property
     def spend(self) -> float:
-        return self.conversion + self.purchase
+        return self.conversion + self.purchase + self.setup + self.order
 
     @property
     def total(self) -> float:
@@ -70,8 +73,7 @@ class Outcome:
     @cached_property
     def service_level(self) -> Floats:
         """The chance of no shortage; for distribution-free demand, the least it can be."""
-        # A level that is a sum of fractions can land a hair under a value of the demand.
-        return self.instance.demand.cdf(self.level + 1e-12 * (1.0 + np.abs(self.level)))
+        return ItemCosts.of(self.instance).service_level(self.plan.convert_from, self.plan.purchase)
 
     @cached_property
     def fill_rate(self) -> Floats:
@@ -81,8 +83,7 @@ class Outcome:
     @cached_property
     def item_spend(self) -> Floats:
         """What is spent on converting into and buying each item."""
-        converting = across_classes(outlay(self.instance.conversion_cost, self.plan.convert_from))
-        return converting + outlay(self.instance.purchase_cost, self.plan.purchase)
+        return Rates.of_money(self.instance).taken(self.plan.convert_from, self.plan.purchase)
 
     @property
     def overall_fill_rate(self) -> float:
@@ -94,48 +95,28 @@ def fill_rate(shortage: Floats | float, demand: Floats | float) -> Floats:
     return np.where(demand > 0, np.clip(1.0 - shortage / np.maximum(demand, 1e-100), 0.0, 1.0), 1.0)
 
 
-def across_classes(table: Floats) -> Floats:
-    return table[:, 0] if table.shape[1] == 1 else table.sum(axis=1)
-
-
-def outlay(cost: Floats, units: Floats) -> Floats:
-    """cost × units, where a closed source has an infinite cost and no units."""
-    return np.where(np.isinf(cost), 0.0, cost) * units
-
-
 def spending(instance: Instance, plan: Plan) -> float:
-    converting = outlay(instance.conversion_cost, plan.convert_from).sum()
-    return float(converting + outlay(instance.purchase_cost, plan.purchase).sum())
+    return float(Rates.of_money(instance).taken(plan.convert_from, plan.purchase).sum())
 
 
 def price_plan(instance: Instance, plan: Plan) -> Outcome:
-    level = instance.stock + plan.convert + plan.purchase
-    shortage = instance.demand.expected_shortage(level)
+    """The plan's expected stock, shortage and leftovers, and its cost by part."""
+    costs = ItemCosts.of(instance)
+    level = costs.level(plan.convert_from, plan.purchase)
+    shortage = costs.shortage(plan.convert_from, plan.purchase)
     leftover = np.maximum(level - instance.mean + shortage, 0.0)
+    paid = costs.paid.parts(plan.convert_from, plan.purchase)
+    unconverted = instance.convertible_units - plan.used
+    # Subtracting from 0.0 keeps a part that is nothing from printing as -0.
     parts = CostParts(
-        conversion=float(outlay(instance.conversion_cost, plan.convert_from).sum()),
-        purchase=float(outlay(instance.purchase_cost, plan.purchase).sum()),
         shortage=float((instance.shortage_cost * shortage).sum()),
         leftover_salvage=0.0 - float((instance.salvage * leftover).sum()),
-        unit_salvage=0.0 - float(instance.convertible_salvage @ (instance.convertible_units - plan.used)),
+        unit_salvage=0.0 - float(instance.convertible_salvage @ unconverted),
+        **{part: float(amounts.sum()) for part, amounts in paid.items()},
     )
     return Outcome(instance, plan, level, shortage, leftover, parts)
 
 
 def item_costs(instance: Instance, plan: Plan, items: Indices | None = None) -> Floats:
-    """Each item's term of equation (1), charged the salvage its units forgo. `plan` covers `items`.
-
-    Their sum, less the salvage value of all convertible units, is the plan's cost.
-    """
-    rows = slice(None) if items is None else items
-    demand = instance.demand if items is None else instance.demand.take(items)
-    salvage = instance.salvage[rows]
-    level = instance.stock[rows] + plan.convert + plan.purchase
-    return (
-        across_classes(
-            outlay(instance.conversion_cost[rows] + instance.convertible_salvage, plan.convert_from)
-        )
-        + outlay(instance.purchase_cost[rows], plan.purchase)
-        + (instance.shortage_cost[rows] - salvage) * demand.expected_shortage(level)
-        - salvage * (level - demand.mean)
-    )
+    costs = ItemCosts.of(instance)
+    return (costs if items is None else costs.take(items)).cost(plan.convert_from, plan.purchase)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.arrays import Floats
+from convertible_cli.model.costs import StockCost
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan
+from convertible_cli.model.resources import Resources
 from convertible_cli.solvers.classes import allocate_classes
 from convertible_cli.solvers.curves import Curves, usable_units
 from convertible_cli.solvers.line_search import LineSearch
@@ -30,7 +32,8 @@ def allocate(
 ) -> Allocation:
     """Minimise cost plus `budget_price` × spending. `near` is an answer to a similar problem."""
     markup = 1.0 + budget_price
-    curves = Curves.of(instance, whole, markup)
+    most = None if instance.budget is None else Resources.of(instance).most_bought(len(instance))
+    curves = Curves.priced(instance, StockCost.of(instance, whole), instance.purchase_cost * markup, most)
     cost = instance.conversion_cost * markup + instance.convertible_salvage
     units = usable_units(instance.convertible_units, whole)
     if instance.has_classes:

@@ -5,78 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.arrays import Floats, Rows
-from convertible_cli.demand.base import Demand
+from convertible_cli.model.allowed import (
+    required_units as required_units,
+    round_down as round_down,
+    usable_units as usable_units,
+)
+from convertible_cli.model.costs import StockCost
 from convertible_cli.model.instance import Instance
 
-# Quantities this close to a whole number are that number with rounding error.
-_WHOLE = 1e-9
-
-
-def round_down(units: Floats) -> Floats:
-    return np.floor(units + _WHOLE)
-
-
-@dataclass(frozen=True, eq=False)
-class Need:
-    """Items as users of units, whatever the source. `spread` is B_j - g_j."""
-
-    demand: Demand
-    stock: Floats
-    salvage: Floats
-    spread: Floats
-    whole: bool
-
-    @classmethod
-    def of(cls, instance: Instance, whole: bool) -> "Need":
-        spread = instance.shortage_cost - instance.salvage
-        return cls(instance.demand, instance.stock, instance.salvage, spread, whole)
-
-    def take(self, items: Rows) -> "Need":
-        stock, salvage, spread = self.stock[items], self.salvage[items], self.spread[items]
-        return Need(self.demand.take(items), stock, salvage, spread, self.whole)
-
-    def level(self, price: Floats) -> Floats:
-        """The order-up-to level at this price: equation (8), or (18)."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            tail = (price - self.salvage) / self.spread
-        pays = tail < 1
-        if pays.all() and tail.min(initial=0) >= 0:
-            return self.demand.tail_quantile(tail)
-        level = self.demand.tail_quantile(np.where(pays & (tail >= 0), tail, 0.5))
-        return np.where(tail < 0, np.inf, np.where(pays, level, -np.inf))
-
-    def units_up_to(self, level: Floats, price: Floats) -> Floats:
-        """The units worth more than `price`, given the order-up-to level at that price."""
-        units = np.maximum(level - self.stock, 0.0)
-        if not self.whole:
-            return units
-        # Cost is convex, so only the unit that straddles the level is in doubt.
-        sure = np.floor(units)
-        doubtful = sure != units
-        if (swing := self.demand.density_swing(level)) is not None:
-            # Under a flat density the nearer whole number wins; a slope s moves that point by under s / 8.
-            nearest = np.rint(units)
-            with np.errstate(invalid="ignore"):
-                doubtful &= 0.5 - np.abs(units - nearest) <= 0.125 * swing + _WHOLE
-            units = nearest
-        cells = np.nonzero(doubtful)
-        if cells[-1].size:
-            pays = self.take(cells[-1]).worth(sure[cells]) > np.broadcast_to(price, units.shape)[cells]
-            units[cells] = sure[cells] + pays
-        return units
-
-    def cost(self, held: Floats) -> Floats:
-        """Shortage cost less salvage when `held` units have been added to stock."""
-        level = self.stock + held
-        return self.spread * self.demand.expected_shortage(level) - self.salvage * (level - self.demand.mean)
-
-    def worth(self, held: Floats) -> Floats:
-        """What the next unit brings when `held` units have been added to stock."""
-        level = self.stock + held
-        if not self.whole:
-            return self.salvage + self.spread * self.demand.tail(level)
-        shortage = self.demand.expected_shortage
-        return self.salvage + self.spread * (shortage(level) - shortage(level + 1.0))
+Need = StockCost
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +24,7 @@ class Curves:
     A limit that no item has is None.
     """
 
-    need: Need
+    need: StockCost
     purchase_cost: Floats
     at_purchase: Floats
     required: Floats | None
@@ -95,23 +32,39 @@ class Curves:
     max_convert: Floats | None
 
     @classmethod
-    def of(cls, instance: Instance, whole: bool, markup: float = 1.0) -> "Curves":
-        """`markup` is 1 plus the budget's shadow price: what a dollar spent really costs."""
-        need, cost = Need.of(instance, whole), instance.purchase_cost * markup
-        required = required_units(instance, whole)
-        at_purchase = need.units_up_to(need.level(cost), cost)
-        max_purchase = np.where(np.isinf(cost), 0.0, instance.max_purchase)
+    def of(cls, instance: Instance, whole: bool) -> "Curves":
+        """The curves when a purchase costs its money alone."""
+        return cls.priced(instance, StockCost.of(instance, whole), instance.purchase_cost)
+
+    @classmethod
+    def priced(
+        cls,
+        instance: Instance,
+        need: StockCost,
+        purchase_price: Floats,
+        most_bought: Floats | None = None,
+        required: Floats | None = None,
+    ) -> "Curves":
+        """The curves when shared limits add to the price of a purchase.
+
+        `most_bought` keeps finite the want of an item that only those limits hold back. Passing `required`
+        saves finding it again.
+        """
+        if required is None:
+            required = required_units(instance, need.whole)
+        at_purchase = need.units_wanted(purchase_price)
         if required is not None:
             at_purchase = np.maximum(at_purchase, required)
-        if instance.budget is not None:
-            # More than the budget could ever buy: finite, yet never the limit that binds.
-            affordable = 2 * instance.budget / np.maximum(instance.purchase_cost, 1e-100) + 2
-            max_purchase = np.where(np.isinf(at_purchase), np.minimum(max_purchase, affordable), max_purchase)
+        max_purchase = np.where(np.isinf(purchase_price), 0.0, instance.max_purchase)
+        if most_bought is not None:
+            max_purchase = np.where(
+                np.isinf(at_purchase), np.minimum(max_purchase, most_bought), max_purchase
+            )
 
         def cap(most: Floats) -> Floats | None:
-            return None if np.isinf(most).all() else round_down(most) if whole else most
+            return None if np.isinf(most).all() else usable_units(most, need.whole)
 
-        return cls(need, cost, at_purchase, required, cap(max_purchase), cap(instance.max_convert))
+        return cls(need, purchase_price, at_purchase, required, cap(max_purchase), cap(instance.max_convert))
 
     def __len__(self) -> int:
         return len(self.purchase_cost)
@@ -171,21 +124,3 @@ class Curves:
 
     def _capped(self, units: Floats) -> Floats:
         return units if self.max_convert is None else np.minimum(units, self.max_convert)
-
-
-def required_units(instance: Instance, whole: bool) -> Floats | None:
-    """The units each item must add to reach its service level; None if no item has one."""
-    rows = np.flatnonzero(instance.service_level)
-    if not rows.size:
-        return None
-    demand, chance = instance.demand.take(rows), instance.service_level[rows]
-    # A step of the distribution that meets the level exactly must not be missed by rounding.
-    eased, exact = demand.quantile(chance * (1 - 1e-14)), demand.quantile(chance)
-    level = np.where(exact - eased > 1e-9 * (1 + np.abs(exact)), eased, exact)
-    required = np.zeros(len(instance))
-    required[rows] = np.maximum(level - instance.stock[rows], 0.0)
-    return np.abs(round_down(-required)) if whole else required
-
-
-def usable_units(units: Floats, whole: bool) -> Floats:
-    return round_down(units) if whole else units
