@@ -13,10 +13,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from convertible_cli.arrays import Floats, Rows, differing_rows, places_in_runs
+from convertible_cli.model.allowed import usable_units
+from convertible_cli.model.costs import outlay
 from convertible_cli.model.instance import Instance
-from convertible_cli.model.plan import outlay
 from convertible_cli.progress import Progress, part_of
-from convertible_cli.solvers.curves import Curves, usable_units
+from convertible_cli.solvers.curves import Curves
 from convertible_cli.solvers.line_search import LineSearch, Point, too_many
 
 _MOST_LISTED_UNITS = 1_000_000
