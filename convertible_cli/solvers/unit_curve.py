@@ -123,4 +123,4 @@ def _item_costs(search: LineSearch, convert: Floats, items: Rows = slice(None)) 
     converted = convert[items]
     bought = curves.purchases(converted)
     paid = outlay(search.cost[items], converted) + outlay(curves.purchase_cost, bought)
-    return paid + curves.need.cost(converted + bought)
+    return paid + curves.stock_cost.cost(converted + bought)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Rows, fill_in_order, places_in_runs, rows_among
+from convertible_cli.arrays import Floats, Indices, Rows, fill_in_order, places_in_runs, rows_among
 from convertible_cli.errors import SolverError
 from convertible_cli.solvers.line_search.jumps import Jumps, Reading
 from convertible_cli.solvers.line_search.wants import Point, Wants, too_many
@@ -38,7 +38,6 @@ class Bracket:
         self.high = high.take(items)
         # Every item's conversions, which are final for those that have been dropped.
         self._convert = high.convert.copy()
-        self._price_size = wants.price_size()
 
     def close(self) -> Point:
         """The answer, which uses all the units. The search can end in three ways."""
@@ -50,7 +49,7 @@ class Bracket:
             if too_many(self.high.total + jumps.at(self.high.value), self.units):
                 return self._share_the_jump()
             if self._ends_have_met():
-                return self._share_out(self.low.convert - self.high.convert)
+                return self._share_the_difference()
             if self._few_whole_units_are_open():
                 return self._take_the_best_units()
             self.probe(next(trials))
@@ -121,7 +120,7 @@ class Bracket:
     # When to stop
 
     def _tolerance(self) -> float:
-        return _RESOLUTION * (self.high.value + self._price_size + _SMALLEST_PRICE)
+        return _RESOLUTION * (self.high.value + self.wants.price_size + _SMALLEST_PRICE)
 
     def _ends_have_met(self) -> bool:
         width = self.high.value - self.low.value
@@ -144,23 +143,26 @@ class Bracket:
         self.wants = self.wants.take(keep)
         self.low = self.low.take(keep)
         self.high = self.high.take(keep)
-        self._price_size = self.wants.price_size()
 
     # Sharing out the units that the high end leaves over
 
     def _share_the_jump(self) -> Point:
         """They go to the items whose margin is λ, for which converting and buying cost the same."""
+        tied = np.flatnonzero(self.wants.margin == self.high.value)
         _, top = self.wants.curves.jump()
-        room = np.minimum(top, self.low.convert) - self.high.convert
-        tied = (self.wants.margin == self.high.value) & (room > 0)
-        return self._share_out(np.where(tied, room, 0.0))
+        return self._share_out(tied, np.minimum(top[tied], self.low.convert[tied]))
 
-    def _share_out(self, room: Floats) -> Point:
-        """Each unit in `room` saves exactly λ, so any sharing is optimal. Earlier items go first."""
-        takers = np.flatnonzero(room > 0)
+    def _share_the_difference(self) -> Point:
+        """They go to the items that still differ, though the two ends are the same λ."""
+        differing = np.flatnonzero(self.low.convert > self.high.convert)
+        return self._share_out(differing, self.low.convert[differing])
+
+    def _share_out(self, takers: Indices, most: Floats) -> Point:
+        """Each of the takers' units up to `most` saves just λ, so any sharing is optimal."""
+        room = np.maximum(most - self.high.convert[takers], 0.0)
         answer = self._point(self.high.value, self.high.convert, self.units)
         spare = self.units - self.high.total
-        answer.convert[rows_among(self.items, takers)] += fill_in_order(room[takers], spare)
+        answer.convert[rows_among(self.items, takers)] += fill_in_order(room, spare)
         return answer
 
     def _take_the_best_units(self) -> Point:

@@ -11,10 +11,13 @@ from convertible_cli.solvers.line_search.wants import Point, Wants, too_many
 
 _SAMPLE_SIZE = 20_000
 _SAMPLE_FROM = 3 * _SAMPLE_SIZE
-# How far off a guess is expected to be, as a share of itself. These affect only the speed.
+# How far off a guess is expected to be, as a share of itself.
 _CALLERS_ERROR = 1e-3
-_SAMPLES_ERROR = 2e-2
-_WIDENING = 8
+_SAMPLES_ERROR = 1e-2
+_WIDENINGS = (1, 8, 64, 512)
+# With fewer items than this, it is quicker to start from λ = 0.
+_BANDS_FROM = 2_000
+_BANDS = 256
 
 
 class LineSearch:
@@ -36,14 +39,9 @@ class LineSearch:
 
     def solve(self, units: float, guess: float | None = None) -> Point:
         """The best use of `units`, with the smallest λ that supports it. A `guess` at λ only saves time."""
-        error = _CALLERS_ERROR
-        if guess is None and len(self.cost) > _SAMPLE_FROM:
-            guess = self._guess_from_sample(units)
-            error = _SAMPLES_ERROR
-        guess = min(guess or 0.0, self.top.value)
-
+        downward, upward = self._first_trials(units, guess)
         high = self.top
-        for value in _down_to_zero(guess, error):
+        for value in downward:
             bracket = self._bracket(units, value, high)
             if too_many(bracket.low.total, units):
                 break
@@ -52,10 +50,9 @@ class LineSearch:
             # Even at λ = 0 there are enough.
             return high
 
-        step = error * guess
-        while bracket.low.value < guess + step < bracket.high.value:
-            bracket.probe(guess + step)
-            step *= _WIDENING
+        for value in upward:
+            if bracket.low.value < value < bracket.high.value:
+                bracket.probe(value)
         return bracket.close()
 
     def solve_each(self, units: Floats) -> Iterator[tuple[int, Point, Point | None]]:
@@ -97,7 +94,20 @@ class LineSearch:
         total = high.total + float((wanted - high.convert[items]).sum())
         return Bracket(units, items, wants, Point(value, wanted, total), high)
 
-    def _guess_from_sample(self, units: float) -> float:
+    # Where to start. None of this changes the answer.
+
+    def _first_trials(self, units: float, guess: float | None) -> tuple[list[float], list[float]]:
+        """Falling values of λ to try as the low end, of which the last is 0, and rising ones for the high."""
+        if guess is not None:
+            return _trials_around(min(guess, self.top.value), _CALLERS_ERROR)
+        if len(self.cost) > _SAMPLE_FROM:
+            return _trials_around(self._value_of_sample(units), _SAMPLES_ERROR)
+        if len(self.cost) > _BANDS_FROM and self.top.value > 0:
+            too_low = self._value_of_jumps_alone(units)
+            return sorted({too_low, 0.0}, reverse=True), []
+        return [0.0], []
+
+    def _value_of_sample(self, units: float) -> float:
         """The λ of a random sample of the items, given its share of the units that are not forced."""
         sample = np.random.default_rng(0).integers(len(self.cost), size=_SAMPLE_SIZE)
         search = LineSearch(self.curves.take(sample), self.cost[sample], self._plenty)
@@ -105,11 +115,24 @@ class LineSearch:
         share = free_units * _SAMPLE_SIZE / len(self.cost)
         return search.solve(search.top.total + share).value
 
+    def _value_of_jumps_alone(self, units: float) -> float:
+        """The λ if items wanted no more than they would buy. Most want more, so the true λ is higher.
 
-def _down_to_zero(guess: float, error: float) -> Iterator[float]:
-    """Values ever further below `guess`, of which the last is 0."""
-    step = error * guess
-    while 0 < step < guess:
-        yield guess - step
-        step *= _WIDENING
-    yield 0.0
+        Adding the wants up in bands of λ saves sorting them.
+        """
+        width = self.top.value / _BANDS
+        band = (np.maximum(self._last_value, 0.0) / width).astype(np.intp)
+        _, wanted = self.curves.jump()
+        from_each_band_on = np.bincount(band, wanted)[::-1].cumsum()
+        bands_that_want_too_many = int(np.count_nonzero(from_each_band_on > units))
+        return width * max(bands_that_want_too_many - 1, 0)
+
+
+def _trials_around(guess: float, error: float) -> tuple[list[float], list[float]]:
+    """Values ever further below `guess`, down to 0, and ever further above it."""
+    if guess <= 0:
+        return [0.0], []
+    shares = [error * widening for widening in _WIDENINGS]
+    downward = [guess * (1 - share) for share in shares if share < 1]
+    upward = [guess * (1 + share) for share in shares]
+    return [*downward, 0.0], upward

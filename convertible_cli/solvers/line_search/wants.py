@@ -1,10 +1,11 @@
 """What the items want to convert, as a function of λ."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Rows
+from convertible_cli.arrays import BLOCK, Floats, Rows, blocks
 from convertible_cli.solvers.curves import Curves
 
 # The relative error in a sum of units.
@@ -30,41 +31,40 @@ class Point:
 
 
 class Wants:
-    """The items' curves, read in terms of λ.
-
-    cost: c_j + g_0, what a converted unit costs before λ is added.
-    margin: v_j - c_j - g_0, the λ from which buying is as cheap.
-    """
+    """The items' curves, read in terms of λ. `cost` is c_j + g_0, a converted unit's price before λ."""
 
     def __init__(self, curves: Curves, cost: Floats) -> None:
         self.curves = curves
         self.cost = cost
-        self.margin = curves.purchase_cost - cost
 
     def __len__(self) -> int:
         return len(self.cost)
 
+    @cached_property
+    def margin(self) -> Floats:
+        """v_j - c_j - g_0, the λ from which buying is as cheap."""
+        return self.curves.purchase_cost - self.cost
+
+    @cached_property
+    def price_size(self) -> float:
+        """The size of the largest numbers that λ is added to, which sets how finely it can be known."""
+        return _largest_size(self.cost) + _largest_size(self.curves.stock_cost.salvage)
+
     def take(self, items: Rows) -> "Wants":
+        """Only these items."""
         return Wants(self.curves.take(items), self.cost[items])
 
     def at(self, value: float) -> Floats:
         """The units that each item wants to convert when λ is `value`."""
-        price = self.cost + value
-        # The jump must be exactly at the margin, but the sum can round to the wrong side of it.
-        cheaper = value < self.margin
-        wrong_side = cheaper != (price < self.curves.purchase_cost)
-        if wrong_side.any():
-            purchase_cost = self.curves.purchase_cost[wrong_side]
-            just_under = np.nextafter(purchase_cost, -np.inf)
-            price[wrong_side] = np.where(cheaper[wrong_side], just_under, purchase_cost)
-        return self.curves.converted(price)
+        if len(self) > BLOCK:
+            return np.concatenate([self.take(block).at(value) for block in blocks(len(self))])
+        # The jump must be exactly at the margin, and a rounded price could fall on the wrong side of it.
+        return self.curves.converted(self.cost + value, cheaper=value < self.margin)
 
     def saving(self, converted: Floats) -> Floats:
         """What each item saves by converting one more unit: the λ at which it stops wanting that unit."""
         return self.curves.worth(converted) - self.cost
 
-    def price_size(self) -> float:
-        """The size of the largest numbers that λ is added to, which sets how finely it can be known."""
-        largest_cost = np.abs(self.cost).max(initial=0.0)
-        largest_salvage = np.abs(self.curves.need.salvage).max(initial=0.0)
-        return float(largest_cost + largest_salvage)
+
+def _largest_size(numbers: Floats) -> float:
+    return float(max(numbers.max(initial=0.0), -numbers.min(initial=0.0)))
