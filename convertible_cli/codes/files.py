@@ -9,5 +9,9 @@ CODES: dict[str, str] = {
     "similar-sheet": "another sheet looks like the one that was read",
     "unread-sheet": "a sheet is past a limit, and was not looked at",
     "hidden-rows": "rows that the sheet hides were read like the rest",
+    "page-titles": "the pages of a list have different titles, and were read as one table",
+    "cut-short": "a web page ends in the middle of its table",
+    "faulty-workbook": "an xls file has faults, so only its plain values were read",
+    "pandas-index": "names were taken from a pandas index that has no name, or an index is lost",
     "money-for-units": "a number of units is written with a currency",
 }

@@ -45,6 +45,16 @@ def parse_conditions(where: Where | None) -> tuple[Condition, ...]:
     return tuple(_parse(text) for text in where)
 
 
+def not_overruled(own: Iterable[Condition], overruling: Iterable[Condition]) -> list[Condition]:
+    """An instance's conditions, less those on a column that the caller has a condition for."""
+
+    def column(condition: Condition) -> str:
+        return "".join(condition.header.casefold().split())
+
+    settled = set(map(column, overruling))
+    return [condition for condition in own if column(condition) not in settled]
+
+
 def condition_text(header: str, values: Iterable[object], keeps: bool = True) -> str:
     """The condition as a user writes it, with quotes round any value that holds a comma."""
     line = io.StringIO()

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from convertible_cli.errors import InputError, Problem, quoted
+from convertible_cli.messages import Notice, argument
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a workbook formula that was saved without its result."""
@@ -138,7 +139,7 @@ class Seen:
 
 
 def decimal_mark(seen: Iterable[Seen], stated: str | None, point_is_usual: bool) -> str:
-    """The one decimal mark of a file. `stated` is --decimal, which settles what the file leaves open."""
+    """The one decimal mark of a file. `stated` is the `decimal` option, for what the file leaves open."""
     proof: dict[str, Seen] = {}
     open_cases = []
     for one in seen:
@@ -152,23 +153,24 @@ def decimal_mark(seen: Iterable[Seen], stated: str | None, point_is_usual: bool)
             f"{quoted(second.text)} has a different decimal mark from {quoted(first.text)} ({first.place}). "
             "Write every number in the file the same way."
         )
-        raise InputError(Problem(text, place=second.place))
-    for mark, one in proof.items():
+        raise InputError(Problem(text, place=second.place, code="two-decimal-marks"))
+    if proof:
+        mark, one = proof.popitem()
         if stated not in (None, mark) and open_cases:
-            text = (
-                f'{quoted(one.text)} is not a number under --decimal "{stated}". Mend it, or drop the flag.'
-            )
-            raise InputError(Problem(text, place=one.place))
+            text = f"{quoted(one.text)} is not a number under {argument('decimal', stated)}. Mend either."
+            raise InputError(Problem(text, place=one.place, code="two-decimal-marks"))
         return mark
-    for one in open_cases if stated is None else ():
+    if stated:
+        return stated
+    for one in open_cases:
         if "," in one.text or not point_is_usual:
-            written = one.numeral
             text = (
-                f"{quoted(one.text)} could be {written.value('.'):g} or {written.value(','):g}, and nothing "
-                'else in the file says which. Name the decimal mark with --decimal "." or --decimal ",".'
+                f"{quoted(one.text)} could be {one.numeral.value('.'):g} or {one.numeral.value(','):g}, and "
+                "nothing else in the file says which. Name the decimal mark with "
+                f"{argument('decimal', '.')} or {argument('decimal', ',')}."
             )
-            raise InputError(Problem(text, place=one.place))
-    return stated or "."
+            raise InputError(Problem(text, place=one.place, code="unknown-decimal-mark"))
+    return "."
 
 
 def check_one_currency(amounts: Iterable[tuple[str, str]]) -> None:
@@ -185,8 +187,10 @@ def check_one_currency(amounts: Iterable[tuple[str, str]]) -> None:
         first[currency] = codes, place
 
 
-def money_for_units(place: str, name: str) -> str:
-    return f"{place}: {name} is written as money, but is read as a number of units. Give it in units."
+def money_for_units(place: str, name: str) -> Notice:
+    """The warning for a quantity, the field `name`, that has a currency."""
+    text = f"{place}: {name} is written as money, but is read as a number of units. Give it in units."
+    return Notice("money-for-units", text, field=name)
 
 
 def split_list(text: str, mark: str) -> list[str] | None:
@@ -228,11 +232,15 @@ def hides_thousands(text: str) -> bool:
     return bool(padded or (in_pairs and not ("," in text and " " in text)))
 
 
-def not_a_number(text: str, words: Iterable[str] = ()) -> str:
+def not_a_number(text: str, words: Iterable[str] = (), advice: str = "") -> str:
+    """Why `text` cannot be read. `words` are those allowed for a number, and `advice` may explain one."""
     if text == UNCALCULATED:
         return "is a formula with no saved result. Open the workbook in a spreadsheet, recalculate and save."
     if text in CELL_ERRORS:
         return f"holds the spreadsheet error {text}. Mend its formula, or type the value."
     if (written := numeral(text)) and written.percent:
         return f"{quoted(text)} is a percentage. Give the amount itself."
-    return f"{quoted(text)} is not a number. Write one such as 12.5{', or none' * ('none' in words)}."
+    if not advice and "none" in words:
+        advice = "none"
+    alternative = f", or {advice}" if advice else ""
+    return f"{quoted(text)} is not a number. Write one such as 12.5{alternative}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from convertible_cli.errors import InputError, Problem, quoted
 from convertible_cli.messages import argument
-from convertible_cli.readers.conditions import Condition, Where, parse_conditions
+from convertible_cli.readers.conditions import Condition, Where, not_overruled, parse_conditions
 
 _DECIMAL_WORDS = {"point": ".", "comma": ","}
 _NO_USE = {
@@ -72,6 +72,7 @@ class OptionUse:
     """Which options some file has had a use for, so that none is silently ignored.
 
     An option serves every file of a run, so only at the end is it known to have had no use.
+    `conditions` are those that apply to every table that has their column.
     """
 
     def __init__(self, options: ReadOptions) -> None:
@@ -79,6 +80,17 @@ class OptionUse:
         self._used: set[tuple[str, str]] = set()
         self._hints: dict[tuple[str, str], str] = {}
         self._given = _given(options)
+        self.conditions: list[Condition] = []
+        self._add(options.conditions)
+
+    def add_conditions(self, conditions: Sequence[Condition]) -> None:
+        """Add an instance's conditions, which act as the options' own do unless those overrule them."""
+        self._add(not_overruled(conditions, self.options.conditions))
+
+    def _add(self, conditions: Sequence[Condition]) -> None:
+        self.conditions += conditions
+        for condition in conditions:
+            self.require("where", str(condition))
 
     def used(self, option: str, key: str = "") -> None:
         """`key` is the field of "column", the header of "ignore_column", or the condition of "where"."""
@@ -118,6 +130,4 @@ def _given(options: ReadOptions) -> dict[tuple[str, str], str]:
         given["column", name] = f"{name}={header}"
     for header in options.ignore_columns:
         given["ignore_column", header] = header
-    for condition in options.conditions:
-        given["where", str(condition)] = str(condition)
     return given

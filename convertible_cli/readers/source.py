@@ -1,52 +1,52 @@
-"""A file's bytes, what kind of file they are, and their text."""
+"""The first stage: a file's bytes, unpacked and in UTF-8, and what kind of file they are."""
 
-import codecs
-import io
 import os
 import re
 import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
 
 from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted
-from convertible_cli.messages import Notice, argument
+from convertible_cli.messages import Notice
+from convertible_cli.readers.decoding import to_utf8
 from convertible_cli.readers.options import OptionUse
+from convertible_cli.readers.unpacking import packed_file, packing, read_up_to
 
 _DOCUMENT_ENDINGS = (".yaml", ".yml", ".json")
-_SMALLER = ("Split it, or leave out columns.", "Put the items in a CSV file, and name that under items.")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SIGNATURES = {
-    b"PK\x03\x04": "zip",
-    b"\xd0\xcf\x11\xe0": "xls",
-    b"PAR1\x15": "parquet",
-    b"PAR1\x19": "parquet",
+_BINARY_KINDS = {
+    "zip": re.compile(rb"PK\x03\x04"),
+    # A compound file, or the bare records that old programs and PHP scripts write.
+    "xls": re.compile(rb"\xd0\xcf\x11\xe0|\x09\x08[\x08\x10]\0|\x09[\x02\x04]\x06\0|\x09\0\x04\0\x02\0\x10"),
+    "parquet": re.compile(rb"PAR1[\x15\x19]"),
+    "web archive": re.compile(rb"(?i)\s*(?:[-\w]+:.*\n){0,8}MIME-Version:"),
 }
-_OTHER_FILES = {
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
+_UNREAD_KINDS = {
+    "a PDF": re.compile(rb"%PDF"),
+    "a picture": re.compile(rb"\x89PNG|\xff\xd8\xff"),
+    "a tar archive": re.compile(rb"(?s).{257}ustar(?:\0|  \0)"),
+    "compressed in a way that is not read": re.compile(rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|\x1f\x8b"),
 }
 _DOCUMENT_START = re.compile(
     rb"""\s*(?:\{|\[\s*[{\]]|-\s+(?:\{|\w+:\s)|%YAML)"""
     rb"""|(?:.*\n){0,2000}?["']?(?:items|convertible)["']? *:(?:\s|$)"""
 )
-_MARKUP_START = re.compile(rb"\s*<(?:!doctype|html|table|\?xml|head|meta|body|style|div)", re.IGNORECASE)
+_MARKUP_START = re.compile(
+    rb"(?is)\s*<(?:!doctype|html|table|\?xml|head|meta|body|style|div|(?:ss:)?workbook|[a-z!].*?<table\b)"
+)
+_START_BYTES = 65_536
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`kind` is zip, xls, parquet, markup, document (YAML or JSON) or delimited. Text is in UTF-8."""
+    """A file's content. `label` names it in messages, and `path` is None for standard input.
+
+    `kind` is zip, xls, parquet or web archive, or else one of three kinds of UTF-8 text: markup (HTML or
+    XML), document (YAML or JSON) or delimited.
+    """
 
     label: str
     data: bytes
@@ -54,7 +54,13 @@ class Source:
     path: Path | None
     warnings: tuple[Notice, ...] = ()
 
+    @property
+    def has_sheets(self) -> bool:
+        """Whether it is a workbook of some kind. The tables of a web page count as its sheets."""
+        return self.kind in ("zip", "xls", "markup", "web archive")
+
     def error(self, text: str, line: int | None = None, code: str = "bad-input") -> InputError:
+        """An error that is placed in this file."""
         place = self.label if line is None else f"{self.label}, line {line}"
         return InputError(Problem(text, place=place, code=code))
 
@@ -67,37 +73,35 @@ class Source:
             raise
         except BaseException as error:  # A panic in Rust is not an Exception.
             detail = quoted(str(error).partition("\n")[0] or type(error).__name__)
-            raise self.error(f"is not a whole, readable {kind} ({detail}). Save it again.") from error
+            text = f"is not a whole, readable {kind} ({detail}). Save it again."
+            raise self.error(text, code="damaged-file") from error
 
 
 def read_source(path: Path | None, use: OptionUse) -> Source:
     """Read a file, or standard input for None. Its content decides its kind before its ending does."""
     label = "standard input" if path is None else str(path)
-    ending = "" if path is None else path.suffix.lower()
-    raw = Source(label, b"", "", path)
-    data = _read_bytes(raw, limits.YAML_BYTES if ending in _DOCUMENT_ENDINGS else limits.TABLE_BYTES)
-    for signature, kind in _SIGNATURES.items():
-        if data.startswith(signature):
-            return Source(label, data, kind, path)
-    for signature, what in _OTHER_FILES.items():
-        if data.startswith(signature):
-            raise raw.error(f"is {what}. Give a plain YAML, JSON, CSV, workbook or Parquet file.")
-    data, warnings = _to_utf8(raw, data, use)
-    if data.endswith((b"\x1a", b"\0")):
-        data = data.rstrip(b"\x1a\0")
+    source = Source(label, b"", "", path)
+    source = replace(source, data=_read_bytes(source))
+    source, name = _unpacked(source)
+
+    start = source.data[:_START_BYTES]
+    for kind, signature in _BINARY_KINDS.items():
+        if signature.match(start):
+            return replace(source, kind=kind)
+    for what, signature in _UNREAD_KINDS.items():
+        if signature.match(start):
+            raise source.error(f"is {what}. Give a plain YAML, JSON, CSV, workbook or Parquet file.")
+
+    data, warnings = to_utf8(source.data, label, use)
+    # Old systems end a file with Ctrl-Z, or pad it with zeros.
+    data = data.rstrip(b"\x1a\0")
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
-        raise raw.error("has a NUL byte, so it is damaged or not text. Save it again as CSV or xlsx.", line)
+        text = "has a NUL byte, so it is damaged or not text. Save it again as CSV or xlsx."
+        raise source.error(text, line)
     if not data or data.isspace():
-        raise raw.error("is empty.")
-    start = data[:65536]
-    if _MARKUP_START.match(start):
-        kind = "markup"
-    elif ending in _DOCUMENT_ENDINGS or (ending not in (".csv", ".tsv") and _DOCUMENT_START.match(start)):
-        kind = "document"
-    else:
-        kind = "delimited"
-    return Source(label, data, kind, path, warnings)
+        raise source.error("is empty.")
+    return Source(label, data, _kind_of_text(data, name), path, warnings)
 
 
 def piped_file() -> list[Path]:
@@ -111,98 +115,76 @@ def piped_file() -> list[Path]:
     return [path for path in paths if is_file and path.exists()][:1]
 
 
-def _read_bytes(source: Source, most: int) -> bytes:
-    too_big = source.error(
-        f"is over the limit of {most // limits.MIB:,} MiB. {_SMALLER[most == limits.YAML_BYTES]}"
-    )
+def _kind_of_text(data: bytes, name: str) -> str:
+    start = data[:_START_BYTES]
+    if _MARKUP_START.match(start):
+        return "markup"
+    if _is_named_as_document(name):
+        return "document"
+    if not name.lower().endswith((".csv", ".tsv")) and _DOCUMENT_START.match(start):
+        return "document"
+    return "delimited"
+
+
+def _is_named_as_document(name: str) -> bool:
+    return name.lower().endswith(_DOCUMENT_ENDINGS)
+
+
+def _most_bytes(name: str) -> int:
+    return limits.YAML_BYTES if _is_named_as_document(name) else limits.TABLE_BYTES
+
+
+def _too_large(source: Source, name: str, verb: str) -> InputError:
+    if _is_named_as_document(name):
+        advice = "Put the items in a CSV file, and name that under items."
+    else:
+        advice = "Split it, or leave out columns."
+    text = f"{verb} over the limit of {_most_bytes(name) // limits.MIB:,} MiB. {advice}"
+    return source.error(text, code="over-limit")
+
+
+def _read_bytes(source: Source) -> bytes:
     try:
-        if source.path is None:
-            if sys.stdin is None or sys.stdin.isatty():
-                raise source.error("has nothing piped to it. Pipe a file in, or name one in place of -.")
-            stream = getattr(sys.stdin, "buffer", sys.stdin)
-            data = _read_stream(stream, most)
-        elif stat.S_ISREG((facts := source.path.stat()).st_mode):
-            data = source.path.read_bytes() if facts.st_size <= most else None
-        elif source.path.is_dir():
-            raise source.error("is a folder. Name a file in it.")
-        else:
-            with source.path.open("rb") as stream:
-                data = _read_stream(stream, most)
+        data = _read_unless_larger(source, _most_bytes(source.label))
     except InputError:
         raise
     except FileNotFoundError:
-        starter = source.label == "instance.yaml"
-        fix = (
-            "Name an instance file, or write a starter with `convert init`." if starter else "Check the path."
-        )
-        raise source.error(f"there is no such file. {fix}") from None
+        advice = "Check the path."
+        if source.label == "instance.yaml":
+            advice = "Name an instance file, or write a starter with `convert init`."
+        raise source.error(f"there is no such file. {advice}") from None
     except (OSError, ValueError) as error:
         raise source.error(f"cannot be read: {getattr(error, 'strerror', None) or error}.") from None
     if data is None:
-        raise too_big
+        raise _too_large(source, source.label, "is")
     return data
 
 
-def _read_stream(stream: IO[Any], most: int) -> bytes | None:
-    whole = io.BytesIO()
-    while part := stream.read(limits.MIB):
-        whole.write(part.encode() if isinstance(part, str) else part)
-        if whole.tell() > most:
-            return None
-    return whole.getvalue()
+def _read_unless_larger(source: Source, most: int) -> bytes | None:
+    if source.path is None:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise source.error("has nothing piped to it. Pipe a file in, or name one in place of -.")
+        return read_up_to(getattr(sys.stdin, "buffer", sys.stdin), most)
+    facts = source.path.stat()
+    if stat.S_ISDIR(facts.st_mode):
+        raise source.error("is a folder. Name a file in it.")
+    if stat.S_ISREG(facts.st_mode):
+        return source.path.read_bytes() if facts.st_size <= most else None
+    with source.path.open("rb") as stream:
+        return read_up_to(stream, most)
 
 
-def _to_utf8(source: Source, data: bytes, use: OptionUse) -> tuple[bytes, tuple[Notice, ...]]:
-    stated = use.options.encoding and codecs.lookup(use.options.encoding).name
-    own = _own_encoding(data)
-    if stated and (own is None or stated.startswith(own[:6]) or (own == "utf-8" and data.isascii())):
-        use.used("encoding")
-    if own == "utf-8":
-        while data.startswith(codecs.BOM_UTF8):
-            data = data[3:]
-        return data, ()
-    encoding = own or stated or ("utf-8" if _is_mostly_utf8(data) else "cp1252")
-    try:
-        text = data.decode(encoding).lstrip("\ufeff")
-        recoded = text.encode()
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        if encoding == "utf-8" and not stated:
-            raise source.error(
-                "has a byte that is not UTF-8, unlike the rest. Type that line again.", line
-            ) from None
-        tried = own or stated or "UTF-8 or Windows-1252"
-        fix = "Name its encoding with --encoding, or save it as UTF-8."
-        raise source.error(f"is not {tried} text. {fix}", line) from None
-    if own or stated:
-        return recoded, ()
-    sample = next(re.finditer(r"[A-Za-z]{0,12}[^\x00-\x7f][^\r\n,;\t|]{0,12}", text))[0]
-    text = (
-        f"{source.label} is not UTF-8, so it was read as Windows-1252, which gives {quoted(sample)}. "
-        f"Confirm that with {argument('encoding', 'cp1252')}, or name another, such as cp1250 or cp1251."
-    )
-    return recoded, (Notice("guessed-encoding", text),)
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    text = data[: limits.MIB].decode(errors="replace")
-    good = len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
-    return data.startswith(codecs.BOM_UTF8) or good > 2 * text.count("\ufffd")
-
-
-def _own_encoding(data: bytes) -> str | None:
-    """The encoding that the bytes themselves show."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > max(len(data[:4096]) // 10, 4 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    if not data.isascii():
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            for start in range(0, len(data), limits.MIB):
-                decoder.decode(data[start : start + limits.MIB], start + limits.MIB >= len(data))
-        except UnicodeDecodeError:
-            return None
-    return "utf-8"
+def _unpacked(source: Source) -> tuple[Source, str]:
+    """The file that a compressed one holds, and that file's name. Any other is returned as it is."""
+    kind = packing(source.data)
+    if kind is None:
+        return source, source.label
+    with source.unless_damaged("workbook or zip file" if kind == "zip" else f"{kind} file"):
+        inside = packed_file(source.data, source.label)
+        if inside is None:
+            return source, source.label
+        stream, name = inside
+        data = read_up_to(stream, _most_bytes(name))
+    if data is None:
+        raise _too_large(source, name, "unpacks to a size")
+    return replace(source, data=data), name

@@ -27,12 +27,14 @@ class Rule:
 
     `words` gives the value of text that is no number, in lower case: {"na": -math.inf}.
     `shared` gives the number in a merged cell to each of its rows, as for a price. Otherwise it counts once.
+    `advice` is what else an error tells the user to write, such as "NA if sales were not observed".
     """
 
     field: str = ""
     words: Mapping[str, float] = dataclasses.field(default_factory=dict)
     percent: bool = False
     shared: bool = False
+    advice: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,7 @@ def read_numbers(
     problems = []
     for index in _read_words(flat, rest.cells[bad], rest.texts.filter(bad), rules, height):
         column, row = divmod(index, height)
-        text = numerals.not_a_number(texts[index].strip(), rules[column].words)
+        text = numerals.not_a_number(texts[index].strip(), rules[column].words, rules[column].advice)
         problems.append(Problem(text, rules[column].field, row, place=place(row, column)))
     currencies = [(one.numeral.currency, one.place) for one in seen if one.numeral.currency]
     problems.sort(key=lambda problem: problem.row or 0)

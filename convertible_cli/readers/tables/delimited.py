@@ -1,193 +1,141 @@
-"""CSV and its kin. Python's reader defines the format; polars reads large regular files faster."""
+"""A text file as a table: find its delimiter and its header, and read the records below."""
 
-import csv
-import io
 import re
-from array import array
-from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
-import polars as pl
 
 from convertible_cli import limits
-from convertible_cli.arrays import Indices
 from convertible_cli.errors import InputError
 from convertible_cli.readers.options import OptionUse
 from convertible_cli.readers.source import Source
+from convertible_cli.readers.tables.aligned import find_aligned_header, with_tabs
 from convertible_cli.readers.tables.header_row import SEARCHED_ROWS, HeaderRow, HeaderScore, find_header
+from convertible_cli.readers.tables.records import BATCH_CELLS, Record, Records
+from convertible_cli.readers.tables.sizes import check_size
 from convertible_cli.readers.tables.table import Table
-from convertible_cli.readers.tables.tidy import check_size, tidy
 
 LARGE_BYTES = 200_000
+"""A larger file is read by polars if it can be."""
+
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*(?:\r|\n)', re.IGNORECASE)
 _LINE_END = re.compile(rb"\r\n?|\n")
-_BATCH_CELLS = 500_000
-_MOST_RAGGED = 1000
+_FEWEST_SEARCHED = 5
 
-_Body = tuple[pl.DataFrame, Indices, dict[int, str]]
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a text is cut into cells, and where its header is. An aligned text had spaces for tabs."""
+
+    delimiter: str
+    header: HeaderRow
+    first_line: int
+    last_line: int
+    is_aligned: bool = False
 
 
 def read_delimited(source: Source, score: HeaderScore, use: OptionUse) -> Table:
-    data = source.data
-    line_count = (data.count(b"\n") or data.count(b"\r")) + (not data.endswith((b"\n", b"\r")))
+    """The table in a CSV file, one with another delimiter, or one that is lined up with spaces."""
+    line_count = _count_lines(source.data)
     check_size(source.label, line_count - 1, 1)
-    delimiter, header, header_line, last_line = _dialect(source, score)
+    source, dialect = _cut_into_cells(source, score, line_count)
+    header = dialect.header
     width = len(header.cells)
-    check_size(source.label, line_count - last_line, width)
     named = max((column + 1 for column, cell in enumerate(header.cells) if cell), default=width)
-    start = next(islice(_LINE_END.finditer(data), last_line - 1, None), None)
-    body = _Reader(source, delimiter, start.end() if start else len(data), last_line)
-    fast = body.with_polars(width, named, line_count - last_line) if len(data) > LARGE_BYTES else None
-    cells, lines, ragged = fast or body.with_python(width, named)
-    table = Table(
+    row_count = line_count - dialect.last_line
+    check_size(source.label, row_count, width)
+
+    header_end = next(islice(_LINE_END.finditer(source.data), dialect.last_line - 1, None), None)
+    start = header_end.end() if header_end else len(source.data)
+    records = Records(source, dialect.delimiter, start, dialect.last_line)
+    body = records.with_polars(width, named, row_count) if len(source.data) > LARGE_BYTES else None
+    body = body or records.with_python(width, named)
+    misfits = {count: _misfit(count, named, dialect) for count in set(body.ragged.values())}
+    return Table(
         label=source.label,
         header=header.cells,
-        cells=cells,
+        cells=body.cells,
         use=use,
-        lines=lines,
+        lines=body.lines,
         positions=np.arange(width),
-        header_line=header_line,
-        point_is_usual=delimiter == ",",
-        ragged=ragged,
+        header_line=dialect.first_line,
+        point_is_usual=dialect.delimiter == ",",
+        ragged={line: misfits[count] for line, count in body.ragged.items()},
         above=header.above,
         titles=header.titles,
-        warnings=source.warnings,
+        warnings=(*source.warnings, *header.warnings(f"{source.label}, line {dialect.first_line}")),
     )
-    return tidy(table, header.data_above)
 
 
-def _dialect(source: Source, score: HeaderScore) -> tuple[str, HeaderRow, int, int]:
-    """The delimiter that makes most sense, the header, and the header's first and last line."""
-    stated = _SEP_LINE.match(source.data)
-    found: list[tuple[str, HeaderRow, int, int]] = []
+def find_dialect(source: Source, score: HeaderScore, delimiters: str = _DELIMITERS) -> Dialect:
+    """The delimiter under which the header scores best and the rows are most regular."""
+    sep_line = _SEP_LINE.match(source.data)
+    dialects: list[Dialect] = []
     failures = []
-    for delimiter in stated[1].decode() if stated else _DELIMITERS:
-        if found and delimiter.encode() not in source.data[: limits.MIB]:
+    for delimiter in sep_line[1].decode() if sep_line else delimiters:
+        if dialects and source.data.find(delimiter.encode(), 0, limits.MIB) < 0:
             continue
-        records, size = [], 0
-        try:
-            for record in _Reader(source, delimiter).records():
-                if "".join(record[2]).strip() and not (stated and record[0] == 1):
-                    records.append(record)
-                    size += len(record[2])
-                if len(records) == SEARCHED_ROWS or (size > _BATCH_CELLS // 5 and len(records) > 5):
-                    break
-        except InputError as error:
-            failures.append(error)
+        records, failure = _first_records(source, delimiter, skipped_lines=1 if sep_line else 0)
+        if failure:
+            failures.append(failure)
         if records:
-            header = find_header([cells for _, _, cells in records], score)
-            found.append((delimiter, header, *records[header.index][:2]))
-    best = max(found, key=lambda option: option[1].rank, default=None)
-    if best is None or (failures and len(best[1].cells) == 1):
-        raise failures[0] if failures else source.error("has only empty cells.")
+            header = find_header([record.cells for record in records], score)
+            record = records[header.index]
+            dialects.append(Dialect(delimiter, header, record.first_line, record.last_line))
+    best = max(dialects, key=lambda dialect: dialect.header.rank, default=None)
+    if failures and (best is None or len(best.header.cells) == 1):
+        raise failures[0]
+    if best is None:
+        raise source.error("has only empty cells.")
     return best
 
 
-class _Reader:
-    """The records from byte `start` on, which `lines_before` lines come before."""
-
-    def __init__(self, source: Source, delimiter: str, start: int = 0, lines_before: int = 0) -> None:
-        self.source, self.delimiter, self.start, self.lines_before = source, delimiter, start, lines_before
-        self._line = ""
-
-    def _lines(self) -> Iterator[str]:
-        stream = io.BytesIO(self.source.data)
-        stream.seek(self.start)
-        text = io.TextIOWrapper(stream, "utf-8", newline=None)
-        while line := text.readline(limits.LINE_CHARACTERS):
-            if len(line) > limits.TABLE_COLUMNS:
-                check_size(self.source.label, 1, line.count(self.delimiter) + 1)
-                if len(line) == limits.LINE_CHARACTERS:
-                    raise self.source.error(f"has a line over the limit of {len(line):,} characters.")
-            self._line = line
-            yield line
-
-    def records(self) -> Iterator[tuple[int, int, list[str]]]:
-        """Each record's first line, last line and cells."""
-        reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True, strict=True)
-        last = self.lines_before
-        while True:
-            first = last + 1
-            try:
-                cells = next(reader, None)
-            except csv.Error as error:
-                cells = self._forgive(str(error), first, self.lines_before + reader.line_num)
-            if cells is None:
-                return
-            last = self.lines_before + reader.line_num
-            yield first, last, cells
-
-    def _forgive(self, error: str, first: int, last: int) -> list[str]:
-        """Text after a closing quote is harmless on one line. Across lines it could swallow rows."""
-        if first == last and "expected after" in error and len(self._line) < limits.CELL_CHARACTERS:
-            return next(csv.reader([self._line], delimiter=self.delimiter, skipinitialspace=True))
-        if first == last and "end of data" not in error:
-            raise self.source.error(
-                f"has a cell over the limit of {limits.CELL_CHARACTERS:,} characters.", first
-            )
-        raise self.source.error('has a quote (") that is not closed. Close it, or take it out.', first)
-
-    def with_python(self, width: int, named: int) -> _Body:
-        schema = dict.fromkeys(map(str, range(width)), pl.String)
-        frames, batch, lines = [], [], array("q")
-        ragged: dict[int, str] = {}
-        for line, _, cells in self.records():
-            if not any(cells):
-                continue
-            if len(cells) != width:
-                if (len(cells) < named or "".join(cells[width:]).strip()) and len(ragged) < _MOST_RAGGED:
-                    ragged[line] = _ragged(len(cells), named, self.delimiter)
-                cells = (cells + [""] * width)[:width]
-            batch.append(cells)
-            lines.append(line)
-            if len(batch) * width >= _BATCH_CELLS:
-                frames.append(pl.DataFrame(batch, schema, orient="row"))
-                batch = []
-        frame = pl.concat([*frames, pl.DataFrame(batch, schema, orient="row")])
-        return frame.select(pl.all().replace("", None)), np.array(lines, dtype=int), ragged
-
-    def with_polars(self, width: int, named: int, count: int) -> _Body | None:
-        """None unless each line is one record, which both readers would split alike."""
-        data, delimiter = self.source.data, self.delimiter
-        has_quotes = data.find(b'"', self.start) >= 0
-        if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
-            return None
-        shared: dict[str, Any] = {"has_header": False, "skip_lines": self.lines_before}
-
-        def whole_lines() -> pl.Series:
-            frame = pl.read_csv(data, separator="\0", quote_char=None, schema={"line": pl.String}, **shared)
-            return frame.to_series().fill_null("")
-
-        try:
-            mark = rf"\x{ord(delimiter):02x}"
-            cell = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
-            if has_quotes and not whole_lines().str.contains(f"^{cell}(?:{mark}{cell})*$").all():
-                return None
-            schema = dict.fromkeys(map(str, range(width)), pl.String)
-            frame = pl.read_csv(data, separator=delimiter, schema=schema, **shared)
-            longest = max(size or 0 for size in frame.select(pl.all().str.len_bytes().max()).row(0))
-            if frame.height != count or longest > limits.CELL_CHARACTERS:
-                return None
-            lines, ragged = np.arange(count) + self.lines_before + 1, {}
-            # polars fills out a short row with nulls, so count the cells of rows that end in one.
-            if (doubtful := frame.to_series(named - 1).is_null()).any():
-                rows = whole_lines().filter(doubtful)
-                rows = rows.str.replace_all('"[^"]*"', "x") if has_quotes else rows
-                widths = rows.str.count_matches(delimiter, literal=True).to_numpy() + 1
-                short = np.flatnonzero((widths < named) & (rows != "").to_numpy())[:_MOST_RAGGED]
-                at = lines[doubtful.to_numpy()]
-                ragged = {int(at[row]): _ragged(int(widths[row]), named, delimiter) for row in short}
-        except pl.exceptions.PolarsError:
-            return None
-        return (frame.select(pl.all().replace("", None)) if has_quotes else frame), lines, ragged
+def _cut_into_cells(source: Source, score: HeaderScore, line_count: int) -> tuple[Source, Dialect]:
+    """The text and its dialect. Text that makes more sense as aligned columns is given tabs first."""
+    dialect = find_dialect(source, score)
+    aligned = find_aligned_header(source.data, score)
+    if aligned is None:
+        return source, dialect
+    header, line = aligned
+    if header.score <= dialect.header.score or (dialect.header.is_wide and line == dialect.first_line):
+        return source, dialect
+    check_size(source.label, line_count - line, len(header.cells))
+    source = replace(source, data=with_tabs(source.data, line))
+    return source, replace(find_dialect(source, score, "\t"), is_aligned=True)
 
 
-def _ragged(count: int, named: int, delimiter: str) -> str:
-    start = f"has {count} cell{'s' * (count != 1)}, but the header has {named}."
+def _count_lines(data: bytes) -> int:
+    ends = data.count(b"\n") or data.count(b"\r")
+    return ends + (not data.endswith((b"\n", b"\r")))
+
+
+def _first_records(
+    source: Source, delimiter: str, skipped_lines: int
+) -> tuple[list[Record], InputError | None]:
+    """The records among which to look for the header, and any error that cut them short."""
+    records = []
+    cells = 0
+    try:
+        for record in Records(source, delimiter):
+            if record.first_line > skipped_lines and "".join(record.cells).strip():
+                records.append(record)
+                cells += len(record.cells)
+            is_enough_of_a_wide_file = cells > BATCH_CELLS // 5 and len(records) > _FEWEST_SEARCHED
+            if len(records) == SEARCHED_ROWS or is_enough_of_a_wide_file:
+                break
+    except InputError as error:
+        return records, error
+    return records, None
+
+
+def _misfit(count: int, named: int, dialect: Dialect) -> str:
+    """What is wrong with a row of `count` cells."""
+    if dialect.is_aligned:
+        return "does not line up with the columns of the header. Line it up, or delete it."
+    cause = f"has {count} {'cell' if count == 1 else 'cells'}, but the header has {named}."
     if count < named:
-        return f"{start} Give each column a cell, even an empty one."
-    mark = "a tab" if delimiter == "\t" else f'"{delimiter}"'
-    return f"{start} Put quotes round any name or number that holds {mark}."
+        return f"{cause} Give each column a cell, even an empty one."
+    mark = "a tab" if dialect.delimiter == "\t" else f'"{dialect.delimiter}"'
+    return f"{cause} Put quotes round any name or number that holds {mark}."

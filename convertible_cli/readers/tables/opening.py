@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from convertible_cli.errors import InputError
-from convertible_cli.readers.conditions import Where
+from convertible_cli.readers.conditions import Where, parse_conditions
 from convertible_cli.readers.options import OptionUse, ReadOptions
 from convertible_cli.readers.source import Source, piped_file, read_source
 from convertible_cli.readers.tables.header_row import HeaderScore, Lacking, same_header
@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 
 class Tables:
-    """`files` lists the files read. `use` records the options used: `tables.use.used("date_order")`."""
+    """Runs the stages of reading, and keeps the record of a run.
+
+    `files` lists the files read, and `use` the options used: `tables.use.used("date_order")`. A sheet that
+    has been read is passed over when another table is looked for in its workbook.
+    """
 
     def __init__(self, options: ReadOptions | None = None) -> None:
         self.options = options or ReadOptions()
@@ -24,6 +28,10 @@ class Tables:
         self.next_sheet: str | None = None
         self._sheets_read: dict[Path | None, set[str]] = {}
         self._input_read = False
+
+    def add_conditions(self, where: Where) -> None:
+        """Add an instance's conditions to those of the options, for every table opened from now on."""
+        self.use.add_conditions(parse_conditions(where))
 
     def source(self, source: str | Path) -> Source:
         """The content of a file, or of standard input for "-"."""
@@ -67,6 +75,8 @@ class Tables:
         `lacking` tells the sheets that hold a complete table from those that hold something else.
         `sheet` is one that an instance names for this file.
         """
+        from convertible_cli.readers.tables.tidy import tidy
+
         file = source if isinstance(source, Source) else self.source(source)
         named = self.options.columns.values()
 
@@ -74,11 +84,11 @@ class Tables:
             return score(cells) + sum(any(same_header(cell, header) for cell in cells) for header in named)
 
         sheet, self.next_sheet = sheet or self.next_sheet, None
-        return self._read(file, full_score, lacking, sheet)
+        return tidy(self._read(file, full_score, lacking, sheet))
 
     def sheet_if_any(self, file: Source, sheet: str, score: HeaderScore = lambda cells: 0) -> "Table | None":
         """The whole table in a workbook's sheet. None if there is no such sheet, or it is empty."""
-        if file.kind not in ("zip", "xls"):
+        if not file.has_sheets:
             return None
         try:
             return self.read(file, score, sheet=sheet)
@@ -88,21 +98,25 @@ class Tables:
             raise
 
     def _read(self, file: Source, score: HeaderScore, lacking: Lacking | None, sheet: str | None) -> "Table":
-        if file.kind in ("zip", "xls"):
-            from convertible_cli.readers.tables.workbook import read_workbook
+        """The table as its kind of file gives it, before it is tidied."""
+        if file.has_sheets:
+            from convertible_cli.readers.tables.workbooks.choice import read_workbook
 
             taken = self._sheets_read.setdefault(file.path and file.path.resolve(), set())
-            return read_workbook(file, score, lacking, self.use, sheet, taken)
+            table = read_workbook(file, score, lacking, self.use, sheet, taken)
+            taken.add(table.sheet)
+            return table
         if sheet is not None:
             raise file.error("is not a workbook, so it has no sheets. Take out the key sheet.")
         if file.kind == "parquet":
-            from convertible_cli.readers.tables.parquet import read_parquet
+            from convertible_cli.readers.tables.parquet.reader import read_parquet
 
-            return read_parquet(file, self.use)
+            def lacks_names(header: Sequence[str]) -> bool:
+                return lacking is not None and score([*header, "name"]) > score(header)
+
+            return read_parquet(file, self.use, lacks_names)
         if file.kind == "delimited":
             from convertible_cli.readers.tables.delimited import read_delimited
 
             return read_delimited(file, score, self.use)
-        if file.kind == "markup":
-            raise file.error("is a web page or XML. Open it in a spreadsheet, and save it as xlsx or CSV.")
         raise file.error("is YAML or JSON, but a table is needed here: CSV, a workbook or Parquet.")

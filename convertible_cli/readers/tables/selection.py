@@ -10,8 +10,15 @@ import polars as pl
 from convertible_cli.arrays import Mask
 from convertible_cli.errors import InputError, Problem, quoted, suggestion
 from convertible_cli.messages import argument
-from convertible_cli.readers.conditions import Condition, Where, condition_text, parse_conditions
+from convertible_cli.readers.conditions import (
+    Condition,
+    Where,
+    condition_text,
+    not_overruled,
+    parse_conditions,
+)
 from convertible_cli.readers.tables.header_row import same_header
+from convertible_cli.readers.tables.hidden_rows import with_hidden_rows_noted
 from convertible_cli.readers.tables.table import Table
 
 _LISTED_VALUES = 20
@@ -28,10 +35,10 @@ def rows_where(table: Table, where: Where = ()) -> Table:
     A condition of the run's options applies if the table has its column. One of `where` must apply,
     unless the options overrule it with a condition on the same column.
     """
-    own = _not_overruled(parse_conditions(where), table.use.options.conditions)
+    own = not_overruled(parse_conditions(where), table.use.options.conditions)
     keep = np.ones(len(table), dtype=bool)
     applied = []
-    for condition in (*table.use.options.conditions, *own):
+    for condition in (*table.use.conditions, *own):
         column = _column_of(table, condition, required=condition in own)
         if column is not None:
             keep &= _rows_meeting(table, column, condition)
@@ -43,11 +50,12 @@ def rows_where(table: Table, where: Where = ()) -> Table:
     # A row with too few or too many cells may have its value in another column, so it stays to be refused.
     keep |= np.isin(table.lines, list(table.ragged))
     dropped = np.flatnonzero(~keep)
-    return replace(
+    table = replace(
         table.without_rows(dropped),
         dropped=table.dropped + len(dropped),
         conditions=(*table.conditions, *applied),
     )
+    return with_hidden_rows_noted(table)
 
 
 def without_ignored_columns(table: Table) -> Table:
@@ -65,11 +73,6 @@ def without_ignored_columns(table: Table) -> Table:
         text = f"has no columns but those of {argument('ignore_columns')}."
         raise InputError(Problem(text, place=table.label))
     return table.only_columns(kept)
-
-
-def _not_overruled(own: Sequence[Condition], overruling: Sequence[Condition]) -> list[Condition]:
-    headers = [condition.header for condition in overruling]
-    return [one for one in own if not any(same_header(one.header, header) for header in headers)]
 
 
 def _column_of(table: Table, condition: Condition, required: bool) -> int | None:

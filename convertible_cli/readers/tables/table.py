@@ -1,21 +1,25 @@
 """One table of text cells, whatever kind of file it came from. `opening.Tables` opens it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 import polars as pl
 
 from convertible_cli.arrays import Indices, Mask
 from convertible_cli.errors import SHOWN_PROBLEMS, Problem, quoted
-from convertible_cli.messages import as_notice
+from convertible_cli.messages import Notice, as_notice
 from convertible_cli.readers import numerals
 from convertible_cli.readers.conditions import Condition
 from convertible_cli.readers.options import OptionUse
 from convertible_cli.readers.tables.cell_numbers import Numbers, Rule, read_numbers
 from convertible_cli.readers.tables.header_row import same_header
 
-__all__ = ["TOTAL", "Numbers", "Rule", "Table"]
+__all__ = ["DAY_ZERO", "TOTAL", "Numbers", "Rule", "Table"]
+
+DAY_ZERO = date(1899, 12, 30)
+"""The date from which most spreadsheets count their serial numbers."""
 
 TOTAL = (
     r"(?i)^(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sums?|average|summe|gesamt(?:summe|ergebnis)?|ergebnis"
@@ -34,6 +38,13 @@ class Table:
     header: each column's trimmed header. It may be "", or repeat another.
     cells: the text as written, null where empty. A workbook's 1001 is "1001", its 25% is "25%", its dates
     are "2025-12-31" or "2025-12-31T08:30:00", and its error cells are among `numerals.CELL_ERRORS`.
+    lines, positions: each row's line and each column's place in the file. `line_word` says how to cite them.
+    point_is_usual: whether 1.250 can be taken for 1.25 when nothing in the file says otherwise.
+    stored: column by column, which cells the file holds as numbers or dates, and not as text.
+    ragged: by line, what is wrong with a row that has too few or too many cells.
+    hidden_lines: the rows that the sheet hides.
+    merged_lines: by a column's position, the rows whose cell is merged with the one above, and repeats it.
+    day_zero: the date from which the file counts, where a date is a bare serial number.
     above: the rows above the header that are not empty, top first, with a trimmed cell for each column.
     titles: the text of each of those rows, whole.
     dropped: how many rows `conditions` have left out. Those are the ones that applied to this table.
@@ -51,6 +62,10 @@ class Table:
     point_is_usual: bool = True
     stored: Mask | None = None
     ragged: dict[int, str] = field(default_factory=dict)
+    sheet: str = ""
+    hidden_lines: Sequence[int] = ()
+    merged_lines: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    day_zero: date = DAY_ZERO
     above: tuple[list[str], ...] = ()
     titles: tuple[str, ...] = ()
     dropped: int = 0
@@ -90,8 +105,9 @@ class Table:
                 self.use.used("decimal")
             return mark
 
+        texts = map(self._number_cells, columns, rules)
         return read_numbers(
-            pl.DataFrame([self.cells.to_series(column).alias(str(at)) for at, column in enumerate(columns)]),
+            pl.DataFrame([series.alias(str(at)) for at, series in enumerate(texts)]),
             None if self.stored is None else self.stored[list(columns)],
             rules,
             lambda row, column: self.place(row, columns[column]),
@@ -99,12 +115,27 @@ class Table:
             self.point_is_usual and stated != "," and not listed,
         )
 
+    def _number_cells(self, column: int, rule: Rule) -> pl.Series:
+        texts = self.cells.to_series(column)
+        copies = self.merged_lines.get(int(self.positions[column])) if self.merged_lines else None
+        if rule.shared or not copies:
+            return texts
+        return texts.set(pl.Series(np.isin(self.lines, copies)), None)
+
+    def filled_cells(self, row: int) -> dict[int, str]:
+        """A row's trimmed cells that are not blank, by column."""
+        trimmed = ((cell or "").strip() for cell in self.cells.row(row))
+        return {column: cell for column, cell in enumerate(trimmed) if cell}
+
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Such as "a.csv, line 14" or 'a.xlsx, sheet "Items", cell C14'. With no row, the header's place."""
         line = self.header_line if row is None else int(self.lines[row])
         if self.line_word == "cell" and column is not None:
             return f"{self.label}, cell {column_letters(int(self.positions[column]))}{line}"
-        return f"{self.label}, {'line' if self.line_word == 'line' else 'row'} {line}" if line else self.label
+        if not line:
+            return self.label
+        word = "line" if self.line_word == "line" else "row"
+        return f"{self.label}, {word} {line}"
 
     def title(self, column: int) -> str:
         """A column as messages name it: its header in quotes, or its letter if it has none."""
@@ -118,7 +149,7 @@ class Table:
         return next((column for column, own in enumerate(self.header) if same_header(own, header)), None)
 
     def mapped(self, field: str) -> int | None:
-        """The column that --column gives for `field`, if this table has it. The flag then counts as used."""
+        """The column that the options give for `field`, if this table has it. That counts as their use."""
         header = self.use.options.columns.get(field)
         column = None if header is None else self.find(header)
         if column is not None:
@@ -130,9 +161,11 @@ class Table:
     @property
     def problems(self) -> list[Problem]:
         """The first rows with too few or too many cells. The caller reports them with its own."""
-        rows = np.flatnonzero(np.isin(self.lines, list(self.ragged))) if self.ragged else np.arange(0)
+        if not self.ragged:
+            return []
+        rows = np.flatnonzero(np.isin(self.lines, list(self.ragged)))
         return [
-            Problem(self.ragged[int(self.lines[row])], row=row, place=self.place(row))
+            Problem(self.ragged[int(self.lines[row])], row=row, place=self.place(row), code="ragged-row")
             for row in rows[: SHOWN_PROBLEMS + 1].tolist()
         ]
 
@@ -151,10 +184,17 @@ class Table:
         """The table less these rows, with a note that they were taken for totals."""
         if not len(rows):
             return self
+        return self.without_rows(rows).noting(self.totals_notice(rows))
+
+    def totals_notice(self, rows: Indices) -> Notice:
+        """The warning that these rows are skipped as totals."""
         more = f" and {len(rows) - 1:,} more like it" if len(rows) > 1 else ""
-        return self.without_rows(rows).noting(f"{self.place(int(rows[0]))}: skipped a totals row{more}.")
+        return Notice(
+            "totals-row", f"{self.place(int(rows[0]))}: skipped a totals row{more}.", count=len(rows)
+        )
 
     def without_rows(self, rows: Indices) -> "Table":
+        """The table less these rows. The others keep their line numbers."""
         keep = np.ones(len(self), dtype=bool)
         keep[rows] = False
         stored = None if self.stored is None else self.stored[:, keep]
@@ -169,7 +209,9 @@ class Table:
         return any(condition.header == self.header[column] for condition in self.conditions)
 
     def only_columns(self, columns: Sequence[int]) -> "Table":
-        names, columns = self.cells.columns, list(columns)
+        """The table with these columns, in this order."""
+        names = self.cells.columns
+        columns = list(columns)
         return replace(
             self,
             header=[self.header[column] for column in columns],
@@ -180,6 +222,7 @@ class Table:
         )
 
     def noting(self, warning: str) -> "Table":
+        """The table with one more warning."""
         return replace(self, warnings=(*self.warnings, as_notice(warning)))
 
 

@@ -1,0 +1,1 @@
+"""A Parquet file as a table of text, so that it goes the way of every other table."""
