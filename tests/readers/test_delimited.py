@@ -65,7 +65,7 @@ def test_content_decides_the_kind_of_file(folder, name):
 
 
 def test_other_kinds_of_file_are_named(folder):
-    assert "web page" in folder.error("<html><table><tr><td>name", "items.xls")
+    assert "web page" in folder.error("<html><p>Please log in", "items.xls")
     assert "PDF" in folder.error(b"%PDF-1.4")
     assert "is empty" in folder.error("\ufeff \n")
     assert "no rows" in folder.error([HEADER])
