@@ -1,205 +1,194 @@
-"""YAML and JSON as a tree of text with line numbers. Nothing is typed, so 0017 and NO stay as written."""
+"""Keys, text and numbers out of a YAML or JSON tree."""
 
-import json
+import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 
-import yaml
-
-from convertible_cli import limits
-from convertible_cli.errors import InputError, Problem, quoted
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted, suggestion
+from convertible_cli.readers import numerals
+from convertible_cli.readers.conditions import condition_text, parse_conditions
+from convertible_cli.readers.lists.schema import Holds, ListField, Rank, Schema
+from convertible_cli.readers.lists.schemas import CLASSES, ITEMS
+from convertible_cli.readers.lists.tree import Node, parse
+from convertible_cli.readers.options import OptionUse
 from convertible_cli.readers.source import Source
 
-_PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\[\]]|\r\n?|\n|[^\s,:{}\[\]"]+')
-_TEXT_TAGS = (
-    None,
-    "!",
-    *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "null", "map", "seq")),
-)
+_FLOAT = re.compile(r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_KEYS_OF_TEXT = ("sheet", "since", "until", "where")
+_KEY_LIKENESS = 0.7
+
+Fault = Callable[[Node, str, str], None]
+"""Takes the node at fault, its field, and the text."""
 
 
-@dataclass(slots=True, eq=False)
-class Node:
-    """`bare` is text without quotes. `size` and `depth` count what aliases expand to.
+class Document:
+    """One parsed file.
 
-    `tight` is YAML text that follows the text before it with only a comma between.
+    `problems` collects the faults that belong to no entry; a method's `fault` sends them elsewhere.
+    `currencies` has the first place of each one read.
     """
 
-    value: "str | list[Node] | dict[str, Node]"
-    line: int
-    bare: bool = False
-    size: int = 1
-    depth: int = 0
-    aliased: bool = False
-    tight: bool = False
-
-    @property
-    def is_blank(self) -> bool:
-        if not isinstance(self.value, str):
-            return False
-        return not self.value.strip() or (self.bare and self.value in ("~", "null", "Null", "NULL"))
-
-
-@dataclass(slots=True)
-class _Open:
-    node: Node
-    anchor: str | None
-    key: Node | None = None
-    merged: list[Node] = field(default_factory=list)
-
-
-class _Tree:
-    """Builds nodes from a parser's events, and stops as soon as a limit is passed."""
-
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, use: OptionUse) -> None:
         self.source = source
-        self.roots: list[Node] = []
-        self.problems: list[Problem] = []
-        self._open: list[_Open] = []
-        self._anchors: dict[str, Node] = {}
-        self._expanded = 0
+        self.root, self.problems = parse(source)
+        self.currencies: dict[str, str] = {}
+        self._use = use
 
-    def start(self, node: Node, anchor: str | None = None) -> None:
-        self._check_depth(1, node.line)
-        self._open.append(_Open(node, anchor))
+    def place(self, node: Node) -> str:
+        return f"{self.source.label}, line {node.line}"
 
-    def end(self) -> None:
-        done = self._open.pop()
-        for other in done.merged:
-            for part in other.value if isinstance(other.value, list) else [other]:
-                if not isinstance(part.value, dict) or not isinstance(done.node.value, dict):
-                    raise self.source.error("<< merges mappings only, as in <<: *defaults.", other.line)
-                done.node.value = part.value | done.node.value
-        done.node.depth += 1
-        self.add(done.node, done.anchor)
+    def fault(self, node: Node, name: str, text: str) -> None:
+        self.problems.append(Problem(text, name, place=self.place(node)))
 
-    def alias(self, anchor: str, line: int) -> None:
-        if (node := self._anchors.get(anchor)) is None:
-            text = f"*{anchor} has no finished &{anchor} above it. If it is a name, put it in quotes."
-            raise self.source.error(text, line)
-        node.aliased = True
-        self._expanded += node.size
-        if self._expanded > limits.YAML_ALIAS_VALUES:
-            text = (
-                f"aliases expand past the limit of {limits.YAML_ALIAS_VALUES:,} values. Use a table instead."
-            )
-            raise self.source.error(text, line)
-        self._check_depth(node.depth, line)
-        self.add(Node(node.value, line, node.bare, node.size, node.depth))
+    def error(self, node: Node, name: str, text: str) -> InputError:
+        """For a fault that ends the reading. The error has the earlier faults too."""
+        self.fault(node, name, text)
+        return InputError(self.problems)
 
-    def add(self, node: Node, anchor: str | None = None) -> None:
-        if anchor is not None:
-            self._anchors[anchor] = node
-        if not self._open:
-            self.roots.append(node)
+    def check_format(self) -> None:
+        """Refuse a file in any format but 1."""
+        node = self.root.value.get("format") if isinstance(self.root.value, dict) else None
+        if node is None or node.value in ("1", "1.0"):
             return
-        top = self._open[-1]
-        parent, key = top.node, top.key
-        parent.size += node.size
-        if node.depth > parent.depth:
-            parent.depth = node.depth
-        if isinstance(parent.value, list):
-            parent.value.append(node)
-        elif key is None:
-            top.key = node
-        elif isinstance(key.value, str) and isinstance(parent.value, dict):
-            top.key, node.line = None, key.line
-            if key.bare and key.value == "<<":
-                top.merged.append(node)
-            elif (first := parent.value.setdefault(key.value, node)) is not node:
-                text = f"the key {quoted(key.value)} is repeated: line {first.line} has it too. Keep one."
-                self.problems.append(Problem(text, place=f"{self.source.label}, line {key.line}"))
-        else:
-            raise self.source.error(
-                "has a list or mapping where a key belongs. Check the brackets.", key.line
-            )
+        if isinstance(node.value, str) and node.value.isdigit() and node.value.strip("0"):
+            raise self.error(node, "format", "was made by a newer release. Upgrade to read it.")
+        raise self.error(node, "format", "must be 1, or left out.")
 
-    def _check_depth(self, more: int, line: int) -> None:
-        if len(self._open) + more > limits.YAML_DEPTH:
-            raise _too_deep(self.source, line)
+    def keys(self, mapping: Mapping[str, Node], schema: Schema, fault: Fault | None = None) -> dict[str, Node]:
+        """A mapping by field. A class's or resource's own key comes back as `field:key`."""
+        fault = fault or self.fault
+        found: dict[str, Node] = {}
+        unknown = 0
+        for key, node in mapping.items():
+            name = _field_of(key, schema)
+            if name is not None:
+                if found.setdefault(name, node) is not node:
+                    fault(node, name, f"is given twice, the second time as {quoted(key)}. Keep one.")
+                continue
+            # A key may exist only to hold an anchor, as in `defaults: &defaults`.
+            holds_an_anchor = node.aliased and mapping is self.root.value
+            if not holds_an_anchor and not schema.is_skipped(key):
+                fault(node, "", _unknown_key(key, node, schema))
+                unknown += 1
+                if unknown > SHOWN_PROBLEMS:
+                    break
+        return found
 
+    def text(self, node: Node, name: str, fault: Fault | None = None) -> str | None:
+        """None when blank or faulty."""
+        if isinstance(node.value, str):
+            return node.value.strip() or None
+        (fault or self.fault)(node, name, "is a list or mapping. If it is text, put it in quotes.")
+        return None
 
-def _too_deep(source: Source, line: int | None = None) -> InputError:
-    return source.error(f"is nested past the limit of {limits.YAML_DEPTH} levels. Check the brackets.", line)
+    def texts(self, node: Node, name: str, fault: Fault | None = None) -> list[str]:
+        """One text, or a list of them."""
+        parts = node.value if isinstance(node.value, list) else [node]
+        found = [self.text(part, name, fault) for part in parts]
+        return [text for text in found if text is not None]
 
+    def switch(self, node: Node, name: str) -> bool | None:
+        """True or false. None when blank or faulty."""
+        text = self.text(node, name)
+        if text is None:
+            return None
+        if text.lower() not in _SWITCHES:
+            self.fault(node, name, f"{quoted(text)} is neither true nor false. Give one of those.")
+        return _SWITCHES.get(text.lower())
 
-def parse(source: Source) -> tuple[Node, list[Problem]]:
-    """The root, and the keys that are repeated."""
-    if len(source.data) > limits.YAML_BYTES:
-        raise source.error(
-            f"is over the limit of {limits.YAML_BYTES // limits.MIB} MiB. Use a CSV file for the items."
-        )
-    text, tree, not_json = source.data.decode(), _Tree(source), None
-    if re.match(r"\s*[{\[]", text):
+    def conditions(self, node: Node) -> list[str]:
+        """Conditions on rows: one such as Status=Done, a list of them, or the values to keep by header."""
+        if isinstance(node.value, dict):
+            return [condition_text(key, self.texts(part, "where")) for key, part in node.value.items()]
+        texts = self.texts(node, "where")
         try:
-            json.loads(text, parse_int=len, parse_float=len, object_pairs_hook=len)
-        except RecursionError:
-            raise _too_deep(source) from None
-        except json.JSONDecodeError as error:
-            not_json = source.error(f"is not valid JSON: {error.msg} (column {error.colno}).", error.lineno)
+            parse_conditions(texts)
+        except InputError as error:
+            raise self.error(node, "where", error.problems[0].text) from None
+        return texts
+
+    def number(self, node: Node, field: ListField, fault: Fault | None = None, name: str = "") -> float:
+        """NaN when blank or faulty. `name` is `field:key`, where the number is one class's or resource's."""
+        fault = fault or self.fault
+        if not isinstance(node.value, str):
+            fault(node, name or field.name, "is a list or mapping. Give one number.")
+            return math.nan
+        if node.bare and _FLOAT.fullmatch(node.value) and math.isfinite(float(node.value)):
+            return float(node.value)
+        if node.is_blank:
+            return math.nan
+        text = node.value.strip()
+        if text.lower() in field.special:
+            return field.special[text.lower()]
+        written = numerals.numeral(text)
+        if written and (field.holds is Holds.CHANCE or not written.percent):
+            self.currencies.setdefault(written.currency, self.place(node))
+            value = written.value(self.decimal_mark)
+            if math.isfinite(value):
+                return value
+        fault(node, name or field.name, numerals.not_a_number(text, field.special))
+        return math.nan
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """The one mark of the file, from all its numbers."""
+        stated = self._use.options.decimal
+        mark = numerals.decimal_mark(self._numerals(self.root), stated, point_is_usual=True)
+        if mark == stated:
+            self._use.used("decimal")
+        return mark
+
+    def _numerals(self, node: Node) -> Iterator[numerals.Seen]:
+        if isinstance(node.value, list):
+            for part in node.value:
+                yield from self._numerals(part)
+        elif isinstance(node.value, dict):
+            for key, part in node.value.items():
+                yield from self._numerals_under(key, part)
         else:
-            _read_json(text, tree)
-    if not tree.roots:
-        try:
-            _read_yaml(text, tree)
-        except yaml.YAMLError as error:
-            is_json = not_json and (source.label.lower().endswith(".json") or re.match(r'[\s{\[]*"', text))
-            raise (not_json if not_json and is_json else _not_yaml(source, text, error)) from None
-    roots = [root for root in tree.roots if not root.is_blank]
-    if not roots:
-        raise source.error("is empty.")
-    if len(roots) > 1:
-        raise source.error("starts a second document. Keep one in each file.", roots[1].line)
-    return roots[0], tree.problems
+            text = node.value.strip()
+            written = numerals.numeral(text)
+            if written is not None:
+                is_yaml_float = node.bare and "." in text and _FLOAT.fullmatch(text)
+                yield numerals.Seen(replace(written, marks=".") if is_yaml_float else written, self.place(node))
+
+    def _numerals_under(self, key: str, node: Node) -> Iterator[numerals.Seen]:
+        """A name such as 1.500 says nothing of the decimal mark, and a list in one text may."""
+        match = ITEMS.match(key) or CLASSES.match(key)
+        field = match.field if match else None
+        if key in _KEYS_OF_TEXT or (field and field.holds is Holds.NAMES):
+            return
+        if field and isinstance(node.value, str):
+            if field.holds is Holds.TEXT:
+                return
+            if field.is_list or (field.by_period and not numerals.numeral(node.value.strip())):
+                yield from numerals.in_lists([(node.value, self.place(node))])
+        yield from self._numerals(node)
 
 
-def _read_json(text: str, tree: _Tree) -> None:
-    """The tokens of text known to be JSON, which YAML parsers refuse when it has tabs or surrogates."""
-    line = 1
-    for found in _JSON_TOKEN.finditer(text):
-        token = found[0]
-        if token[0] == '"':
-            plain = json.loads(token).encode(errors="replace").decode() if "\\" in token else token[1:-1]
-            tree.add(Node(plain, line))
-        elif token in "{[":
-            tree.start(Node({} if token == "{" else [], line))
-        elif token in "}]":
-            tree.end()
-        elif token[0] in "\r\n":
-            line += 1
-        else:
-            tree.add(Node("" if token == "null" else token, line, True))
+def _field_of(key: str, schema: Schema) -> str | None:
+    head, _, own_key = key.partition(":")
+    match = schema.match(head) if own_key else None
+    if match and match.field.keyed_by:
+        return f"{match.field.name}:{own_key.strip()}"
+    match = schema.match(key)
+    if match and match.rank < Rank.WEAK and not match.brackets.doubtful:
+        return match.field.name
+    return None
 
 
-def _read_yaml(text: str, tree: _Tree) -> None:
-    after_comma = -1
-    for event in yaml.parse(text, _PARSER):
-        line = event.start_mark.line + 1 if event.start_mark else 0
-        if (tag := getattr(event, "tag", None)) not in _TEXT_TAGS:
-            raise tree.source.error(
-                f"has the tag {quoted(str(tag))}. If it is a name, put it in quotes.", line
-            )
-        if isinstance(event, yaml.ScalarEvent):
-            start, end = (mark.index if mark else 0 for mark in (event.start_mark, event.end_mark))
-            tree.add(Node(event.value, line, not event.style, tight=start == after_comma), event.anchor)
-            after_comma = end + 1
-        elif isinstance(event, yaml.CollectionStartEvent):
-            tree.start(Node({} if isinstance(event, yaml.MappingStartEvent) else [], line), event.anchor)
-        elif isinstance(event, yaml.CollectionEndEvent):
-            tree.end()
-        elif isinstance(event, yaml.AliasEvent):
-            tree.alias(str(event.anchor), line)
-
-
-def _not_yaml(source: Source, text: str, error: yaml.YAMLError) -> InputError:
-    mark = getattr(error, "problem_mark", None)
-    if mark is None:
-        line = source.data.count(b"\n", 0, getattr(error, "position", 0)) + 1
-        return source.error("holds a control character, which YAML does not allow. Take it out.", line)
-    opened = getattr(error, "context_mark", None)
-    since = f" (in what starts on line {opened.line + 1})" if opened and opened.line != mark.line else ""
-    fix = "Check the indentation and brackets, and put quotes round text that holds : # [ ] { } or a comma."
-    if "\t" in "".join(text.split("\n", mark.line + 1)[mark.line : mark.line + 1]):
-        fix = "Indent with spaces, not tabs."
-    return source.error(f"is not valid YAML: {getattr(error, 'problem', '')}{since}. {fix}", mark.line + 1)
+def _unknown_key(key: str, node: Node, schema: Schema) -> str:
+    match = schema.match(key)
+    near = match.field if match else schema.nearest(key, _KEY_LIKENESS)
+    if node.is_blank and key[:1].isdigit():
+        fix = "A comma inside { } ends a value: put a number such as 1,250 in quotes."
+    elif node.is_blank and ":" in key:
+        fix = "Put a space after the colon."
+    elif near:
+        fix = f"Did you mean {quoted(near.name)}?"
+    else:
+        fix = suggestion(key, schema.fields)
+    return f"{quoted(key)} is not a known key. {fix}"

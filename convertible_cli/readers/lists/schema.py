@@ -1,155 +1,256 @@
-"""How a header or key is matched to a field. `fields` lists the fields."""
+"""How a header or key is matched to a field. `schemas` has the schema of each kind of list."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
+from enum import Enum, IntEnum, auto
 from functools import cached_property, lru_cache
 
-from convertible_cli.readers.lists.asides import Aside, read_aside
+from convertible_cli.model.fields import NOT_NEGATIVE, Range
+from convertible_cli.readers.lists.brackets import Brackets, read_brackets
 from convertible_cli.readers.numerals import CURRENCY, narrow
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_NO_ASIDE = Aside()
 _FILLERS = {"per", "unit", "units", "each", "pcs", "in", "of", "the", "j", "qty", "quantity", "item"}
 _MONEY = re.compile(rf"(?<![A-Za-z])(?:{CURRENCY})(?![A-Za-z])|[$€£¥]", re.IGNORECASE)
+_ALSO_PLAIN_WORDS = ("ft", "try", "rs")
 _SCALE = re.compile(
     r"(?<![\w.,])(?:1[,. ]?)?'?000'?s?(?!\w)|\b(?:thousands?|millions?|cents|pence|[kmt](?:eur|usd|gbp))\b"
     r"|\b[km] ?[$€£]|[$€£] ?[km]\b|[(\[]k[)\]]",
     re.IGNORECASE,
 )
+_LONGEST_HEADER = 100
+_SCORED_CELLS = 500
+_NO_BRACKETS = Brackets()
+
+SLIP_LIKENESS = 0.8
+"""How like a field's header another must be, from 0 to 1, to be taken for a slip of the keyboard."""
+
+
+class Holds(Enum):
+    """How a field's values are written. A PART of an instance, such as its items, has its own reader."""
+
+    TEXT = auto()
+    MODEL = auto()
+    NAMES = auto()
+    MONEY = auto()
+    QUANTITY = auto()
+    CHANCE = auto()
+    SWITCH = auto()
+    PART = auto()
+
+
+class Rank(IntEnum):
+    """How surely a header names a field. The least is the surest."""
+
+    NAME = 0
+    USUAL = 1
+    DOUBTED = 2
+    WEAK = 3
 
 
 @dataclass(frozen=True)
-class Field:
-    """`words` are as good as the name, and `weak` ones serve when no column has a better header.
+class ListField:
+    """A field as files write it.
 
-    kind: text, model, money, quantity, chance, or a list of "quantities" or "chances".
-    `special` gives the value of words such as none; NaN counts as blank. `by_class` allows `name:class`.
-    `gloss` has further words that only describe the field when a header has them in brackets.
+    headers: as good as the name. weak_headers: these serve when no column has a better one.
+    gloss: further words that only describe the field when a header has them in brackets.
+    special: the value of words such as none. NaN counts as blank.
+    keyed_by: "class" or "resource", for a field with a value for each, as in `name:key`.
+    is_list: every value is a list of numbers. by_period: a value is one number or such a list.
+    adds_up: it is an amount, so that a cell merged over several rows cannot be each row's.
+    is_new: the first release did not read it, so a stored table may use its header for something else.
     """
 
     name: str
-    kind: str
-    words: str = ""
-    weak: str = ""
-    special: Mapping[str, float] = field(default_factory=dict)
-    required: bool = False
-    by_class: bool = False
+    holds: Holds = Holds.TEXT
+    headers: Sequence[str] = ()
+    weak_headers: Sequence[str] = ()
     gloss: str = ""
+    special: Mapping[str, float] = field(default_factory=dict)
+    allowed: Range = NOT_NEGATIVE
+    required: bool = False
+    keyed_by: str = ""
+    is_list: bool = False
+    by_period: bool = False
+    adds_up: bool = False
+    is_new: bool = False
 
     @property
     def is_number(self) -> bool:
-        return self.kind in ("money", "quantity", "chance")
-
-    @property
-    def is_list(self) -> bool:
-        return self.kind in ("quantities", "chances")
+        return self.holds in (Holds.MONEY, Holds.QUANTITY, Holds.CHANCE) and not self.is_list
 
 
 @dataclass(frozen=True)
 class Match:
-    """`rank` is 0 for the field's own name, 1 for its usual words, and 2 for weak ones."""
+    """A header's field. Among matches of one rank, `order` prefers the spelling that is listed first."""
 
-    field: Field
-    rank: int
+    field: ListField
+    rank: Rank
     order: int
-    aside: Aside = _NO_ASIDE
+    brackets: Brackets = _NO_BRACKETS
+
+
+_Spellings = Mapping[str, Match]
 
 
 class Schema:
-    """The fields of one kind of list. `skipped` headers are our own output's, and need no note.
+    """The fields of one kind of list.
 
-    `unlike` is a kind of list that shares enough headers to be mistaken for this one. `core` are the fields
-    that a complete table has, besides those required.
+    kind: "items", "classes", "plan" and so on. subject: what messages call one entry.
+    skipped: headers of our own output, which need no note.
+    core: the fields that a complete table has, besides those required.
+    unlike: a kind of list that shares enough headers to be mistaken for this one.
     """
 
     def __init__(
-        self, subject: str, *fields: Field, skipped: str = "", core: str = "", unlike: "Schema | None" = None
+        self,
+        kind: str,
+        fields: Iterable[ListField],
+        *,
+        subject: str = "item",
+        skipped: Iterable[str] = (),
+        core: Iterable[str] = (),
+        unlike: "Schema | None" = None,
     ) -> None:
-        self._unlike = unlike
+        self.kind = kind
         self.subject = subject
         self.fields = {field.name: field for field in fields}
-        self.skipped = {form for word in skipped.split() for form in (word, bare(word))}
-        self._core = {*core.split(), *(field.name for field in fields if field.required)}
+        self._skipped = {form for word in skipped for form in (word, bare(word))}
+        self._core = {*core, *(name for name, field in self.fields.items() if field.required)}
+        self._unlike = unlike
         self.match = lru_cache(4096)(self._match)
 
-    @cached_property
-    def _spellings(self) -> dict[str, Match]:
-        spellings: dict[str, Match] = {}
-        for one in self.fields.values():
-            for rank, words in enumerate((one.name, one.words, one.weak)):
-                for word in filter(None, words.split(",")):
-                    spellings.setdefault(bare(word), Match(one, rank, len(spellings)))
-        return spellings
+    def field(self, name: str) -> ListField:
+        """The field of `name` or of `name:key`."""
+        return self.fields[name.partition(":")[0]]
 
     def is_skipped(self, header: str) -> bool:
-        return header in self.skipped or bare(header) in self.skipped
+        return header in self._skipped or bare(header) in self._skipped
 
     def named(self, cells: Sequence[str]) -> set[str]:
-        """The fields that a row names, were it the header."""
-        heads = (cell.partition(":")[0] for cell in cells[:500] if cell and not cell[0].isdigit())
-        return {match.field.name for head in heads if (match := self.match(head))}
+        """The fields that a row names, were it the header.
+
+        New fields do not count, so that a stored workbook is still read from the same sheet and row.
+        """
+        heads = [cell.partition(":")[0] for cell in cells[:_SCORED_CELLS] if cell and not cell[0].isdigit()]
+        return {match.field.name for match in map(self.match, heads) if match and not match.field.is_new}
 
     def lacking(self, cells: Sequence[str]) -> set[str]:
         """The fields of a complete table that a row does not name."""
         return self._core - self.named(cells)
 
     def score(self, cells: Sequence[str]) -> float:
+        """How much a row looks like this list's header."""
         count = len(self.named(cells))
-        return min(count, 1) if self._unlike and self._unlike.score(cells) > count + 1 else count
+        if self._unlike and self._unlike.score(cells) > count + 1:
+            return min(count, 1)
+        return count
+
+    def nearest(self, header: str, least: float = SLIP_LIKENESS, *, new: bool = True) -> ListField | None:
+        """The field that a header looks like a slip for. `new` admits the new fields."""
+        spellings = self._all_spellings if new else self._first_spellings
+        typed = bare(_MONEY.sub(" ", _BRACKETS.sub(" ", narrow(header[:_LONGEST_HEADER]))))
+        likeness = {
+            spelling: _likeness(typed, spelling, match.field)
+            for spelling, match in spellings.items()
+            if match.rank < Rank.WEAK and len(spelling) > 3
+        }
+        best = max(likeness, key=likeness.__getitem__)
+        return spellings[best].field if likeness[best] >= least else None
+
+    @cached_property
+    def _first_spellings(self) -> _Spellings:
+        return _spellings(field for field in self.fields.values() if not field.is_new)
+
+    @cached_property
+    def _all_spellings(self) -> _Spellings:
+        return _spellings(self.fields.values())
 
     def _match(self, header: str) -> Match | None:
-        """The field that a header or key stands for."""
-        if len(header) > 100 or self.is_skipped(header):
+        """The field that a header or key stands for. A new field never takes one from an older field."""
+        if len(header) > _LONGEST_HEADER or self.is_skipped(header):
             return None
         header = narrow(header)
-        text = _MONEY.sub(" ", _SCALE.sub(" ", header.replace("#", " no ").replace("_", " ")))
-        inside, outside = " ".join(_BRACKETS.findall(text)), _BRACKETS.sub(" ", text)
-        words = _words(outside)
-        short = [word for word in words if word not in _FILLERS]
-        tries = [bare(header), bare(text), bare(inside + outside), "".join(words), "".join(short)]
-        if not words:
-            tries = tries[:2]
-        key = next((key for key in tries if key in self._spellings), None)
-        found = None if key is None else self._spellings[key]
-        # The words and the symbol together, as in "Purchase cost v_j".
-        for cut in range(1, len(short)) if found is None else ():
-            left, right = (self._spellings.get("".join(part)) for part in (short[:cut], short[cut:]))
-            if left and right and left.field is right.field and min(left.rank, right.rank) < 2:
-                return _with_aside(Match(left.field, 1, left.order), inside)
-        if found and key not in tries[:3]:
-            found = _with_aside(found, inside)
-        # "Stock ($)" is what the stock is worth, and "Purchase qty" is no cost.
-        if found and found.field.kind == "money" and {"qty", "quantity"} & set(words):
-            return None
-        return None if found and found.field.kind == "quantity" and currency_in(header) else found
-
-    def nearest(self, header: str, least: float = 0.8) -> Field | None:
-        """The field that a header looks like a slip for."""
-        key = bare(_MONEY.sub(" ", _BRACKETS.sub(" ", narrow(header[:100]))))
-
-        def likeness(spelling: str) -> float:
-            ratio = SequenceMatcher(None, key, spelling).ratio()
-            if ratio >= 0.75 and sorted(key) == sorted(spelling):
-                return max(ratio, 0.9)
-            # Long headers share a word without being slips: "Conversion time" is not "conversion limit".
-            is_limit = self._spellings[spelling].field.name.startswith(("max_", "service_"))
-            return ratio - 0.08 * is_limit
-
-        usual = [word for word, match in self._spellings.items() if match.rank < 2 and len(word) > 3]
-        best = max(usual, key=likeness)
-        return self._spellings[best].field if likeness(best) >= least else None
+        return _match_among(header, self._first_spellings) or _match_among(header, self._all_spellings)
 
 
-def _with_aside(match: Match, inside: str) -> Match:
+def _spellings(fields: Iterable[ListField]) -> _Spellings:
+    spellings: dict[str, Match] = {}
+    for one in fields:
+        ranked = {Rank.NAME: [one.name], Rank.USUAL: one.headers, Rank.WEAK: one.weak_headers}
+        for rank, headers in ranked.items():
+            for header in headers:
+                spellings.setdefault(bare(header), Match(one, rank, len(spellings)))
+    return spellings
+
+
+def _match_among(header: str, spellings: _Spellings) -> Match | None:
+    """Try the header whole, and then with more and more of it left out."""
+    unitless = _MONEY.sub(" ", _SCALE.sub(" ", header.replace("#", " no ").replace("_", " ")))
+    inside = " ".join(_BRACKETS.findall(unitless))
+    outside = _BRACKETS.sub(" ", unitless)
+    words = _words(outside)
+    main_words = [word for word in words if word not in _FILLERS]
+
+    whole = [bare(header), bare(unitless)]
+    if words:
+        whole.append(bare(inside + outside))
+    match = _first_listed(whole, spellings)
+    if match is None:
+        match = _first_listed(["".join(words), "".join(main_words)], spellings)
+        if match is None:
+            return _with_brackets(_said_twice(main_words, spellings), inside)
+        match = _with_brackets(match, inside)
+    if match is None or _is_other_measure(match.field, header, words):
+        return None
+    return match
+
+
+def _first_listed(tries: Iterable[str], spellings: _Spellings) -> Match | None:
+    return next((spellings[spelling] for spelling in tries if spelling in spellings), None)
+
+
+def _said_twice(words: Sequence[str], spellings: _Spellings) -> Match | None:
+    """A field named by its words and its symbol together, as in "Purchase cost v_j"."""
+    for cut in range(1, len(words)):
+        left = spellings.get("".join(words[:cut]))
+        right = spellings.get("".join(words[cut:]))
+        if left and right and left.field is right.field and min(left.rank, right.rank) < Rank.WEAK:
+            return Match(left.field, Rank.USUAL, left.order)
+    return None
+
+
+def _is_other_measure(field: ListField, header: str, words: Sequence[str]) -> bool:
+    """ "Purchase qty" is no cost, and "Stock ($)" is what the stock is worth."""
+    if field.holds is Holds.MONEY:
+        return "qty" in words or "quantity" in words
+    return field.holds is Holds.QUANTITY and field.is_number and bool(currency_in(header))
+
+
+def _with_brackets(match: Match | None, inside: str) -> Match | None:
     """The match with what its header says in the brackets that were passed over."""
-    one = match.field
-    if not one.is_number:
+    if match is None or not match.field.is_number:
         return match
-    own = set(_words(f"{one.name} {one.words} {one.weak} {one.gloss}"))
-    return replace(match, aside=read_aside(_words(inside), own, one.kind, one.name in ("mean", "sd")))
+    field = match.field
+    own = set(_words(" ".join([field.name, *field.headers, *field.weak_headers, field.gloss])))
+    brackets = read_brackets(
+        _words(inside), own, is_money=field.holds is Holds.MONEY, is_demand=field.name in ("mean", "sd")
+    )
+    return replace(match, brackets=brackets)
+
+
+def _likeness(typed: str, spelling: str, field: ListField) -> float:
+    ratio = SequenceMatcher(None, typed, spelling).ratio()
+    has_letters_swapped = ratio >= 0.75 and sorted(typed) == sorted(spelling)
+    if has_letters_swapped:
+        return max(ratio, 0.9)
+    # Long headers share a word without being slips: "Conversion time" is not "conversion limit".
+    if field.name.startswith(("max_", "service_")):
+        return ratio - 0.08
+    return ratio
 
 
 def _words(text: str) -> list[str]:
@@ -162,12 +263,29 @@ def bare(text: str) -> str:
 
 
 def currency_in(header: str) -> str:
+    """The currency's code or sign in a header, or "" if it has none."""
     found = _MONEY.search(narrow(header).replace("_", " "))
-    if found is None or found[0].lower() in ("ft", "try", "rs"):
+    if found is None or found[0].lower() in _ALSO_PLAIN_WORDS:
         return ""
-    return found[0].upper() if len(found[0]) == 3 and found[0].isalpha() else found[0]
+    is_code = len(found[0]) == 3 and found[0].isalpha()
+    return found[0].upper() if is_code else found[0]
 
 
 def has_scale(header: str) -> bool:
     """Whether a header says that its numbers are in thousands or the like."""
     return _SCALE.search(narrow(header).replace("_", " ")) is not None
+
+
+def name_among(text: str, names: Sequence[str]) -> str:
+    """The one name that `text` spells in another case or spacing, or before a unit in brackets; else `text`."""
+    if text in names:
+        return text
+
+    def squeezed(name: str) -> str:
+        return re.sub(r"[-_\s]", "", name).casefold()
+
+    for spelled in (text, text.rpartition("(")[0], text.rpartition("[")[0]):
+        found = [name for name in names if squeezed(name) == squeezed(spelled)]
+        if len(found) == 1:
+            return found[0]
+    return text
