@@ -42,11 +42,16 @@ NegativeSales = Annotated[
 ]
 Conditions = Annotated[
     list[str] | None,
-    Option("--where", metavar="HEADER=VALUES", help="Read only rows with one of these values; != drops them. Repeatable."),
+    Option(
+        "--where",
+        metavar="HEADER=VALUES",
+        help="Read only rows with one of these values; != drops them. Repeatable.",
+    ),
 ]
 Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The workbook sheet to read.")]
 Columns = Annotated[
-    list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Read a field from this column. Repeatable.")
+    list[str] | None,
+    Option("--column", metavar="FIELD=HEADER", help="Read a field from this column. Repeatable."),
 ]
 IgnoredColumns = Annotated[
     list[str] | None, Option("--ignore-column", metavar="HEADER", help="Leave a column unread. Repeatable.")
@@ -65,19 +70,31 @@ DateOrder = Annotated[
 
 Units = Annotated[
     list[str] | None,
-    Option("--n", metavar="UNITS", help="Convertible units held (N). CLASS=UNITS sets one class, and is repeatable."),
+    Option(
+        "--n",
+        metavar="UNITS",
+        help="Convertible units held (N). CLASS=UNITS sets one class, and is repeatable.",
+    ),
 ]
-UnitSalvage = Annotated[str | None, Option("--g0", metavar="VALUE", help="Salvage value of an unconverted unit.")]
+UnitSalvage = Annotated[
+    str | None, Option("--g0", metavar="VALUE", help="Salvage value of an unconverted unit.")
+]
 Budget = Annotated[str | None, Option("--budget", metavar="AMOUNT", help="Cap on converting plus buying.")]
 ServiceLevel = Annotated[
-    str | None, Option("--service-level", metavar="SHARE", help="Least chance of no shortage, for every item.")
+    str | None,
+    Option("--service-level", metavar="SHARE", help="Least chance of no shortage, for every item."),
 ]
 FillRate = Annotated[
-    str | None, Option("--fill-rate", metavar="SHARE", help="Least expected share of demand met, for every item.")
+    str | None,
+    Option("--fill-rate", metavar="SHARE", help="Least expected share of demand met, for every item."),
 ]
 Resources = Annotated[
     list[str] | None,
-    Option("--resource", metavar="NAME=AMOUNT", help="How much there is of a resource, as in hours=220. Repeatable."),
+    Option(
+        "--resource",
+        metavar="NAME=AMOUNT",
+        help="How much there is of a resource, as in hours=220. Repeatable.",
+    ),
 ]
 
 
@@ -178,7 +195,9 @@ def texts_by_name(texts: Sequence[str], flag: str, example: str) -> dict[str, st
     for text in texts:
         name, _, value = (part.strip() for part in text.rpartition("="))
         if not name or not value or found.setdefault(name, value) != value:
-            raise InputError(f"{flag} {quoted(text)}: give a name and a number, once a name, such as {example}.")
+            raise InputError(
+                f"{flag} {quoted(text)}: give a name and a number, once a name, such as {example}."
+            )
     return found
 
 
@@ -197,5 +216,7 @@ def _headers_by_field(texts: Sequence[str]) -> dict[str, str]:
     for text in texts:
         field, _, header = (part.strip() for part in text.partition("="))
         if not field or not header or headers.setdefault(field, header) != header:
-            raise InputError(f'--column {quoted(text)}: give FIELD=HEADER, once a field, such as "stock=Qty free".')
+            raise InputError(
+                f'--column {quoted(text)}: give FIELD=HEADER, once a field, such as "stock=Qty free".'
+            )
     return headers

@@ -114,6 +114,8 @@ def _reading(
     """A reading that ends by refusing any option that had no use."""
     options = options or ReadOptions()
     conditions = [str(condition) for condition in (*options.conditions, *parse_conditions(where))]
-    reading = Reading(replace(options, where=conditions, negative_sales=options.negative_sales or negative_sales))
+    reading = Reading(
+        replace(options, where=conditions, negative_sales=options.negative_sales or negative_sales)
+    )
     yield reading
     reading.finish()

@@ -95,7 +95,7 @@ def test_names_stay_as_typed(folder):
         ("name: B", "name: !!python/name:os.getcwd ''", "has the tag"),
         ("sd: 25", "sd: -1", 'line 4 (item "B"), sd: -1 is negative'),
         ("sd: 25", "sd: .nan", 'line 4 (item "B"), sd: ".nan" is not a number'),
-        ("sd: 25", "sd: [1]", "Give one number"),
+        ("stock: 30", "stock: [1]", "Give one number"),
         ("sd: 25, ", "", 'line 4 (item "B"), sd: is missing'),
         ("purchase_cost: 50", "purchase_cost: null", "or none if the item cannot be bought"),
         ("conversion_cost: 40, ", "", 'line 6 (item "D"), conversion_cost: is missing'),

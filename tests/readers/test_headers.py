@@ -95,16 +95,16 @@ def test_columns_meant_for_other_things_are_only_noted(folder):
     numeric = [
         "Value",
         "Conversion time",
-        "Min purchase",
+        "Min stock",
         "Purchase qty",
         "Safety stock",
         "Budget",
-        "Lead time",
+        "Lead time (days)",
     ]
     others = dict.fromkeys(numeric, 7) | {"Purchase date": "2025-01-31", "Service": "yes", "Mode": "air"}
     instance = folder.load([[*HEADER, *others], *([*row, *others.values()] for row in ROWS)])
     assert_same(instance, instance_of())
-    assert all(header in instance.warnings[0] for header in others)
+    assert all(header in " ".join(instance.warnings) for header in others)
 
 
 def test_a_row_of_units_is_skipped_with_a_note(folder):

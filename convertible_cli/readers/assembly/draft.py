@@ -109,15 +109,21 @@ def _from_document(document: Document, tables: Tables, arguments: Mapping[str, S
 
     classes = None
     if "convertible" in keys:
-        classes = entries_under_key(document, keys["convertible"], tables, ListRequest(schemas.CLASSES, "convertible"))
+        classes = entries_under_key(
+            document, keys["convertible"], tables, ListRequest(schemas.CLASSES, "convertible")
+        )
         for name, own in CLASS_FIELD_OF.items():
             if name in settings and (classes.count > 1 or own in classes.numbers):
                 document.fault(keys[name], name, "is also given under convertible. Keep one.")
                 del settings[name]
-    items = entries_under_key(document, keys["items"], tables, _items_wanted(classes, {**settings, **arguments}))
+    items = entries_under_key(
+        document, keys["items"], tables, _items_wanted(classes, {**settings, **arguments})
+    )
     pairs = None
     if "conversions" in keys:
-        pairs = entries_under_key(document, keys["conversions"], tables, ListRequest(schemas.PAIRS, "conversions"))
+        pairs = entries_under_key(
+            document, keys["conversions"], tables, ListRequest(schemas.PAIRS, "conversions")
+        )
     return Draft(
         document.source.label,
         items,
@@ -140,7 +146,9 @@ def _top_keys(document: Document) -> dict[str, Node]:
     if isinstance(root.value, list):
         return {"items": root}
     document.check_format()
-    keys = {name: node for name, node in document.keys(root.value, schemas.SETTINGS).items() if not node.is_blank}
+    keys = {
+        name: node for name, node in document.keys(root.value, schemas.SETTINGS).items() if not node.is_blank
+    }
     if "items" not in keys:
         text = "is missing. List the items, or name their table: items: items.csv."
         raise document.error(root, "items", text)

@@ -165,7 +165,9 @@ def _with_poisson_sd(models: ModelNames, numbers: Mapping[str, Any], count: int)
 
 def _check_one_currency(draft: Draft) -> None:
     try:
-        check_one_currency(draft.currencies + [seen for entries in draft.lists for seen in entries.currencies])
+        check_one_currency(
+            draft.currencies + [seen for entries in draft.lists for seen in entries.currencies]
+        )
     except InputError as error:
         draft.problems += error.problems
 

@@ -38,7 +38,7 @@ def with_default(values: Floats, default: Floats | float) -> Floats:
 
 
 def by_class(entries: Entries, name: str, class_names: Sequence[str]) -> Floats:
-    """The `name:class` columns, with a column a class, NaN where blank. One that names no class is reported."""
+    """The `name:class` columns, a column a class and NaN where blank. An unknown class is reported."""
     if entries.count * len(class_names) > limits.ITEM_CLASS_PAIRS:
         raise InputError(f"Items × classes is over {limits.ITEM_CLASS_PAIRS:,}. Plan families apart.")
     table = np.full((entries.count, len(class_names)), np.nan)

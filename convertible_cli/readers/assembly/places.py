@@ -31,7 +31,9 @@ def _setting_at_fault(draft: Draft, problem: Problem) -> Setting | None:
     """The setting that gave the value, unless the entry's own did."""
     if problem.subject == "class":
         setting = draft.settings.get(_SETTING_OF_CLASS_FIELD.get(problem.field, ""))
-        is_of_other_classes = setting and isinstance(setting.value, Mapping) and problem.name not in setting.value
+        is_of_other_classes = (
+            setting and isinstance(setting.value, Mapping) and problem.name not in setting.value
+        )
         return None if is_of_other_classes else setting
     setting = draft.settings.get(problem.field)
     if setting is None or problem.row is None:

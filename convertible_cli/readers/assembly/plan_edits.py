@@ -26,7 +26,9 @@ _ROUNDING = 0.005
 _SHARE = 1e-9
 
 
-def unread_edits(file: Source, tables: Tables, entries: Entries, plan: Plan, instance: Instance) -> list[Notice]:
+def unread_edits(
+    file: Source, tables: Tables, entries: Entries, plan: Plan, instance: Instance
+) -> list[Notice]:
     """A warning for each part of `file` that disagrees with the plan that its `entries` gave."""
     found = []
     if entries.table is not None:
@@ -56,10 +58,11 @@ def _edited_levels(table: Table, entries: Entries, plan: Plan, instance: Instanc
     if not edited.any():
         return None
     first = int(edited.argmax())
+    who = list_names(instance.names, items[edited].tolist())
     conversions = "convert_from" if instance.has_classes else "convert"
     text = (
-        f"{table.place(first, column)}: level is {written[first]:.12g}, but the stock, {conversions} and purchase "
-        f"come to {expected[first]:.12g}. They disagree for {list_names(instance.names, items[edited].tolist())}. "
+        f"{table.place(first, column)}: level is {written[first]:.12g}, but the stock, {conversions} and "
+        f"purchase come to {expected[first]:.12g}. They disagree for {who}. "
         f"The plan is read from {conversions} and purchase: edit those, and mend or delete the level column."
     )
     return Notice("level-disagrees", text)
@@ -81,7 +84,9 @@ def _edited_conversions(sheet: Table, plan: Plan, instance: Instance) -> Notice 
         if item in row_of and class_name in column_of:
             listed[row_of[item], column_of[class_name]] += amount
         elif amount and not any(re.search(TOTAL, label or "total") for label in (class_name, item)):
-            return _sheet_disagrees(sheet, f"{sheet.place(row)} names an item or class that the instance lacks")
+            return _sheet_disagrees(
+                sheet, f"{sheet.place(row)} names an item or class that the instance lacks"
+            )
 
     edited = np.argwhere(_differs(listed, plan.convert_from, terms=2))
     if not len(edited):

@@ -35,14 +35,17 @@ def plan_from(entries: Entries, label: str, instance: Instance, purchases_only: 
     purchase[rows] = np.nan_to_num(entries.column("purchase"))
 
     warnings = list(entries.warnings)
-    if purchases_only and any(np.nansum(values) for name, values in entries.numbers.items() if name != "purchase"):
+    if purchases_only and any(
+        np.nansum(values) for name, values in entries.numbers.items() if name != "purchase"
+    ):
         text = f"{label}: only the purchases are used. Conversions are chosen anew."
         warnings.append(Notice("conversions-not-used", text))
     reads_convert = not purchases_only and not entries.keyed("convert_from")
     for name in ["convert", "purchase"] if reads_convert else ["purchase"]:
         blank = np.isnan(entries.column(name))
         if blank.any():
-            text = f"{label}: {name} is blank for {list_names(instance.names, rows[blank].tolist())}, and taken as 0."
+            who = list_names(instance.names, rows[blank].tolist())
+            text = f"{label}: {name} is blank for {who}, and taken as 0."
             warnings.append(Notice("blank-taken-as-zero", text, field=name))
     left_out = _left_out(rows, instance)
     if left_out:
@@ -116,7 +119,9 @@ def _conversions(entries: Entries, instance: Instance) -> Floats:
         return np.nan_to_num(total)[:, None]
     if np.nansum(total):
         example = f"convert_from:{instance.class_names[0]}"
-        entries.fault(None, "convert", f"does not say from which class. Give one for each, such as {example}.")
+        entries.fault(
+            None, "convert", f"does not say from which class. Give one for each, such as {example}."
+        )
     return from_classes
 
 

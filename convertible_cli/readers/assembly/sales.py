@@ -57,7 +57,8 @@ def request_of(draft: Draft) -> HistoryRequest | None:
             )
             draft.problems.append(Problem(text, place=draft.settings[field.name].place))
     if replaces:
-        text = f"{draft.label}: replaces is not used for {list_names(list(replaces))}: there is no sales history."
+        who = list_names(list(replaces))
+        text = f"{draft.label}: replaces is not used for {who}: there is no sales history."
         draft.warnings.append(Notice("replaces-without-history", text))
     return None
 

@@ -110,7 +110,9 @@ def _period(document: Document, node: Node, period: str) -> str:
 
 def _numbers_by_name(document: Document, node: Node, field: ListField) -> dict[str, float]:
     if not isinstance(node.value, dict):
-        raise document.error(node, field.name, f"give a number for each {field.keyed_by}, as in {{hours: 220}}.")
+        raise document.error(
+            node, field.name, f"give a number for each {field.keyed_by}, as in {{hours: 220}}."
+        )
     numbers = {}
     for key, part in node.value.items():
         faults = len(document.problems)

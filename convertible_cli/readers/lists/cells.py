@@ -19,17 +19,23 @@ _SAMPLE = 1000
 
 def read_cells(table: Table, columns: Mapping[str, int], request: ListRequest) -> Entries:
     """Entries with every field but the names, which are known only when the totals rows are gone."""
-    entries = Entries(request.schema, len(table), lambda row, name: table.place(row, columns.get(name)), table)
+    entries = Entries(
+        request.schema, len(table), lambda row, name: table.place(row, columns.get(name)), table
+    )
     fields = {name: request.schema.field(name) for name in columns}
     numeric = {name: column for name, column in columns.items() if fields[name].is_number}
     listed = {name: table.text(column) for name, column in columns.items() if fields[name].is_list}
 
     # Looking for lists costs a pass over a column, so it waits for a cell that is no number.
     by_period = [name for name in numeric if fields[name].by_period]
-    listed |= _period_lists(table, {name: columns[name] for name in by_period if _opens_with_lists(table, columns[name])})
+    listed |= _period_lists(
+        table, {name: columns[name] for name in by_period if _opens_with_lists(table, columns[name])}
+    )
     numbers = _read_numbers(table, numeric, listed, columns, fields)
     faulty = {problem.field for problem in numbers.problems}
-    later = _period_lists(table, {name: columns[name] for name in by_period if name in faulty - listed.keys()})
+    later = _period_lists(
+        table, {name: columns[name] for name in by_period if name in faulty - listed.keys()}
+    )
     if later:
         listed |= later
         numbers = _read_numbers(table, numeric, listed, columns, fields)
@@ -120,9 +126,13 @@ def _refuse_number_or_list(
     if periods is None or not 3 <= periods <= 5:
         return
     texts = table.text(column)
-    in_groups = texts.str.contains(rf"^[0-9]{{1,3}}(?:[ ,][0-9]{{3}}){{{int(periods) - 1}}}$").fill_null(False)
+    in_groups = texts.str.contains(rf"^[0-9]{{1,3}}(?:[ ,][0-9]{{3}}){{{int(periods) - 1}}}$").fill_null(
+        False
+    )
     entries.fault_where(
         in_groups.to_numpy() & ~np.isnan(entries.numbers[name]),
         name,
-        lambda row: f"{quoted(texts[row])} could be one number or one for each period. Write a list as 0; 2; 5.",
+        lambda row: (
+            f"{quoted(texts[row])} could be one number or one for each period. Write a list as 0; 2; 5."
+        ),
     )

@@ -191,7 +191,11 @@ def _numbers_lines(table: Table, column: int) -> bool:
 
 def _lists_demand(table: Table, columns: Mapping[str, int]) -> bool:
     """Whether the column for values is demand, and not an everyday one of single numbers beside a mean."""
-    if "mean" not in columns or "probabilities" in columns or bare(table.header[columns["values"]]) != "values":
+    if (
+        "mean" not in columns
+        or "probabilities" in columns
+        or bare(table.header[columns["values"]]) != "values"
+    ):
         return True
     texts = table.text(columns["values"])
     fills_a_gap = table.text(columns["mean"]).filter(texts.is_not_null()).has_nulls()
@@ -204,7 +208,9 @@ def _suits(table: Table, column: int, field: ListField) -> bool:
     texts = table.cells.to_series(column).drop_nulls().head(SAMPLE).str.strip_chars().to_list()
     if field.holds is Holds.MODEL:
         filled = [text for text in texts if text]
-        models = [text for text in filled if find_model(text) or get_close_matches(text.lower(), MODELS, 1, 0.8)]
+        models = [
+            text for text in filled if find_model(text) or get_close_matches(text.lower(), MODELS, 1, 0.8)
+        ]
         return bool(filled) and 2 * len(models) >= len(filled)
     if not field.is_number:
         return True
@@ -229,10 +235,13 @@ def with_unused_noted(table: Table, schema: Schema, found: Columns) -> Columns:
     noun = "column" if len(unused) == 1 else "columns"
     text = (
         f"{table.label}: did not use the {noun} {listed}. Map one with "
-        f"{argument('columns', {'FIELD': 'HEADER'})}, or confirm with {argument('ignore_columns', ['HEADER'])}."
+        f"{argument('columns', {'FIELD': 'HEADER'})}, or confirm with "
+        f"{argument('ignore_columns', ['HEADER'])}."
     )
     notice = Notice("unused-column", text, headers=[table.header[column] for column in unused])
-    return replace(found, problems=[*found.problems, *filter(None, slips)], warnings=[*found.warnings, notice])
+    return replace(
+        found, problems=[*found.problems, *filter(None, slips)], warnings=[*found.warnings, notice]
+    )
 
 
 def _slip(table: Table, column: int, schema: Schema, columns: Mapping[str, int]) -> Problem | None:

@@ -57,7 +57,9 @@ class Document:
             raise self.error(node, "format", "was made by a newer release. Upgrade to read it.")
         raise self.error(node, "format", "must be 1, or left out.")
 
-    def keys(self, mapping: Mapping[str, Node], schema: Schema, fault: Fault | None = None) -> dict[str, Node]:
+    def keys(
+        self, mapping: Mapping[str, Node], schema: Schema, fault: Fault | None = None
+    ) -> dict[str, Node]:
         """A mapping by field. A class's or resource's own key comes back as `field:key`."""
         fault = fault or self.fault
         found: dict[str, Node] = {}
@@ -153,7 +155,9 @@ class Document:
             written = numerals.numeral(text)
             if written is not None:
                 is_yaml_float = node.bare and "." in text and _FLOAT.fullmatch(text)
-                yield numerals.Seen(replace(written, marks=".") if is_yaml_float else written, self.place(node))
+                yield numerals.Seen(
+                    replace(written, marks=".") if is_yaml_float else written, self.place(node)
+                )
 
     def _numerals_under(self, key: str, node: Node) -> Iterator[numerals.Seen]:
         """A name such as 1.500 says nothing of the decimal mark, and a list in one text may."""

@@ -136,7 +136,9 @@ class _Reader:
         entries = self.entries
         if name not in entries.numbers:
             if len(entries.numbers) * entries.count > limits.ITEM_CLASS_PAIRS:
-                raise self._document.error(node, name, f"items × classes is over {limits.ITEM_CLASS_PAIRS:,}.")
+                raise self._document.error(
+                    node, name, f"items × classes is over {limits.ITEM_CLASS_PAIRS:,}."
+                )
             entries.numbers[name] = np.full(entries.count, np.nan)
             entries.blanks[name] = np.zeros(entries.count, dtype=bool)
         value = self._document.number(node, field, partial(self._fault, row), name)

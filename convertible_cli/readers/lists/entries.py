@@ -80,7 +80,9 @@ class Entries:
     def keyed(self, name: str) -> dict[str, Floats]:
         """The `name:key` columns, by their class or resource."""
         lead = name + ":"
-        return {own.removeprefix(lead): values for own, values in self.numbers.items() if own.startswith(lead)}
+        return {
+            own.removeprefix(lead): values for own, values in self.numbers.items() if own.startswith(lead)
+        }
 
     def fault(self, row: int | None, name: str, text: str, place: str = "") -> None:
         """Report a cell, a whole row (no name) or a whole field (no row), unless it is already reported."""

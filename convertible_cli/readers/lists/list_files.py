@@ -23,7 +23,9 @@ def entries_in_file(
         from convertible_cli.readers.lists.table_entries import table_entries
 
         schema = request.schema
-        return table_entries(tables.open(source, schema.score, schema.lacking, sheet=sheet, where=where), request)
+        return table_entries(
+            tables.open(source, schema.score, schema.lacking, sheet=sheet, where=where), request
+        )
     document = Document(source, tables.use)
     document.check_format()
     entries = document_entries(document, _list_in(document, request), request)
@@ -66,7 +68,9 @@ def sheet_and_conditions(document: Document, keys: Mapping[str, Node]) -> tuple[
 
 def _names_a_file(node: Node) -> bool:
     if isinstance(node.value, dict):
-        return any(key in ("file", "path") and isinstance(part.value, str) for key, part in node.value.items())
+        return any(
+            key in ("file", "path") and isinstance(part.value, str) for key, part in node.value.items()
+        )
     return isinstance(node.value, str) and not node.is_blank
 
 
@@ -85,5 +89,7 @@ def _list_in(document: Document, request: ListRequest) -> Node:
     if len(schema.fields) != 2:
         raise document.error(root, request.key, "is missing. List them under this key.")
     _, number = schema.fields
-    rows = [Node({"name": Node(name, part.line), number: part}, part.line) for name, part in root.value.items()]
+    rows = [
+        Node({"name": Node(name, part.line), number: part}, part.line) for name, part in root.value.items()
+    ]
     return Node(rows, root.line)

@@ -277,7 +277,7 @@ def has_scale(header: str) -> bool:
 
 
 def name_among(text: str, names: Sequence[str]) -> str:
-    """The one name that `text` spells in another case or spacing, or before a unit in brackets; else `text`."""
+    """The name that `text` spells in another case or spacing, or before a unit in brackets; else `text`."""
     if text in names:
         return text
 

@@ -27,7 +27,9 @@ _PRICE_UNIT = re.compile(
 )
 _ROUND_COUNT = r"^(?:0|1(?:0|00|[., ]?000|0[., ]?000)?)(?:[.,]0+)?(?:\s*[A-Za-z]{1,6}\.?)?$"
 _ONE = r"^(?:[01](?:[.,]0{1,2})?\s*)?(?i:ea|each|pcs?|pce|piece|st|stk|unit)?\.?$"
-_CURRENCY = re.compile(r".*(?:currency|währung|waehrung|devise|valuta|moneda)(?:code|key|id)?|cur+|ccy|crcy|waers")
+_CURRENCY = re.compile(
+    r".*(?:currency|währung|waehrung|devise|valuta|moneda)(?:code|key|id)?|cur+|ccy|crcy|waers"
+)
 _OTHER_STOCK = re.compile(r".*(?:avail|onhand|free|unrestricted|physical|verfügbar|disponible).*|atp|qoh|soh")
 _LISTED_CURRENCIES = 5
 
@@ -94,9 +96,9 @@ def _taken_for_a_price(table: Table, column: int, name: str, names: Sequence[str
         return None  # No count of units has decimals.
     header = table.header[column]
     text = (
-        f"{table.label}: read {quoted(header)} as the {name} of {_who(names, texts.is_not_null())}, but it may "
-        f"be how many units a price is for. Confirm with {argument('columns', {name: header})}, or else give "
-        f"costs for one unit and {argument('ignore_columns', [header])}."
+        f"{table.label}: read {quoted(header)} as the {name} of {_who(names, texts.is_not_null())}, but it "
+        f"may be how many units a price is for. Confirm with {argument('columns', {name: header})}, or else "
+        f"give costs for one unit and {argument('ignore_columns', [header])}."
     )
     return Notice("price-unit", text, header=header)
 

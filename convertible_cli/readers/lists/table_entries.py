@@ -4,8 +4,6 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from convertible_cli.errors import InputError, Problem, quoted
 from convertible_cli.messages import argument
 from convertible_cli.model.faults import out_of_range

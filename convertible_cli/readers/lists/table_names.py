@@ -79,10 +79,13 @@ def _unguarded(table: Table, names: pl.Series, known: Sequence[str] | None) -> p
 
 def _fix_for_repeats(table: Table, names: pl.Series, columns: Mapping[str, int]) -> str:
     """Where a column such as Location tells the rows of a name apart, say how to keep one of its values."""
-    unread = [column for column, header in enumerate(table.header) if header and column not in columns.values()]
+    unread = [
+        column for column, header in enumerate(table.header) if header and column not in columns.values()
+    ]
+    most_repeats = int(names.unique_counts().to_numpy().max())
     for column in unread[:_SEARCHED_COLUMNS]:
         values = table.text(column)
-        is_a_grouping = not values.has_nulls() and values.n_unique() <= names.unique_counts().max() * 2
+        is_a_grouping = not values.has_nulls() and values.n_unique() <= 2 * most_repeats
         if is_a_grouping and pl.DataFrame({"name": names, "value": values}).is_unique().all():
             condition = condition_text(table.header[column], [values[0]])
             return f"Keep one, merge them, or read some rows only, as with {argument('where', [condition])}."

@@ -79,8 +79,9 @@ def _bracket_warnings(table: Table, columns: Mapping[str, int], entries: Entries
     for what, stated in (("units", _measures(said)), ("periods", periods)):
         if len(stated) > 1:
             text = (
-                f"{table.label}: {' and '.join(titles[name] for name in stated.values())} seem to be in different "
-                f"{what}, but are read as they stand. Bring them into line, or confirm with {_CONFIRM}."
+                f"{table.label}: {' and '.join(titles[name] for name in stated.values())} seem to be in "
+                f"different {what}, but are read as they stand. Bring them into line, or confirm with "
+                f"{_CONFIRM}."
             )
             warnings.append(Notice("different-units", text))
     return warnings
