@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+FLOORS := .venv-floors
+TESTS ?= -n auto
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench floors
 
 demo: $(READY)
 	$(BIN)/convert solve instance.yaml
@@ -19,6 +21,17 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m pip install -q -c constraints.txt -e '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)")
+
+# The tests, under the lowest version of each dependency that pyproject.toml allows.
+floors: $(FLOORS)/.ready
+	$(FLOORS)/bin/pytest -q $(TESTS)
+
+$(FLOORS)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(FLOORS)
+	sed -n 's/^    "\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > $(FLOORS)/floors.txt
+	$(FLOORS)/bin/python -m pip install -q --only-binary :all: -r $(FLOORS)/floors.txt
+	$(FLOORS)/bin/python -m pip install -q -c $(FLOORS)/floors.txt -e '.[dev]'
+	touch $@
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11 or later: try make PYTHON=python3.11")'

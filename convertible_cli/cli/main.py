@@ -6,10 +6,14 @@ from pathlib import Path
 
 from convertible_cli.errors import ConvertError, InfeasibleError, InputError
 
-_FAILED, _BAD_INPUT, _NO_PLAN, _INTERRUPTED = 1, 2, 3, 130
+_FAILED = 1
+_BAD_INPUT = 2
+_NO_PLAN = 3
+_INTERRUPTED = 130
 
 
 def main() -> None:
+    """The program, as the shell starts it."""
     # Start-up makes many objects and little garbage, and the exit frees everything anyway.
     gc.set_threshold(200_000)
     try:
@@ -25,15 +29,23 @@ def run(arguments: list[str], program: str = "convert") -> None:
     # Imported here, so that Ctrl-C ends cleanly during start-up too.
     from convertible_cli.cli.app import build
     from convertible_cli.cli.flags import with_flags
-    from convertible_cli.cli.streams import prepare, tell
+    from convertible_cli.cli.streams import output_of_libraries, prepare, tell
 
     prepare()
     try:
-        build(*arguments[:1])(arguments, prog_name=program)
+        with output_of_libraries():
+            build(*arguments[:1])(arguments, prog_name=program)
     except ConvertError as error:
         tell(with_flags(error.message), "error")
-        codes = {InputError: _BAD_INPUT, InfeasibleError: _NO_PLAN}
-        sys.exit(next((code for kind, code in codes.items() if isinstance(error, kind)), _FAILED))
+        sys.exit(_exit_code(error))
     except MemoryError:
         tell("There is not enough memory for this. Plan fewer items at a time.", "error")
         sys.exit(_FAILED)
+
+
+def _exit_code(error: ConvertError) -> int:
+    if isinstance(error, InputError):
+        return _BAD_INPUT
+    if isinstance(error, InfeasibleError):
+        return _NO_PLAN
+    return _FAILED

@@ -1,5 +1,6 @@
 """Standard output and standard error, whether they are a terminal, a file or a closed pipe."""
 
+import errno
 import os
 import shutil
 import sys
@@ -15,6 +16,7 @@ from convertible_cli.output.text import visible
 from convertible_cli.progress import Progress, silent
 
 _QUIET_SECONDS = 0.25
+_WRITE_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF, errno.EPIPE)
 _LABEL_STYLES = {"error": "bold red", "warning": "bold yellow"}
 
 
@@ -43,6 +45,7 @@ def tell(message: str, label: str = "") -> None:
 
 
 def write_lines(lines: Iterable[Line]) -> None:
+    """Print lines for a person, in their styles where standard output is a terminal."""
     with _writing():
         sys.stdout.write("".join(_styled(sys.stdout, text, style) + "\n" for text, style in lines))
 
@@ -66,10 +69,26 @@ def _writing() -> Iterator[None]:
         yield
         sys.stdout.flush()
     except OSError as error:
-        # Python flushes once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+        _give_up_output(error)
+
+
+@contextmanager
+def output_of_libraries() -> Iterator[None]:
+    """Round code that prints for itself, as typer does its help, so that a full disk is a plain error."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _WRITE_FAILURES or error.filename is not None:
+            raise
+        _give_up_output(error)
+
+
+def _give_up_output(error: OSError) -> None:
+    """A reader that has closed its pipe wants no more, so that is no error."""
+    # Python flushes once more as it exits.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if not isinstance(error, BrokenPipeError):
+        raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
 
 
 def _is_terminal(stream: TextIO) -> bool:
@@ -99,7 +118,8 @@ def progress_bar(what: str) -> Iterator[Progress]:
     columns = progress.TextColumn(what), progress.BarColumn(), progress.TaskProgressColumn()
     console = Console(stderr=True, color_system=None if os.environ.get("NO_COLOR") else "auto")
     bar = progress.Progress(*columns, progress.TimeElapsedColumn(), console=console, transient=True)
-    task, timer = bar.add_task(what, total=None), threading.Timer(_QUIET_SECONDS, bar.start)
+    task = bar.add_task(what, total=None)
+    timer = threading.Timer(_QUIET_SECONDS, bar.start)
     timer.start()
     try:
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -13,5 +13,6 @@ CODES: dict[str, str] = {
     "cut-short": "a web page ends in the middle of its table",
     "faulty-workbook": "an xls file has faults, so only its plain values were read",
     "pandas-index": "names were taken from a pandas index that has no name, or an index is lost",
+    "missing-letters": "a chart's font lacks some letters of the names",
     "money-for-units": "a number of units is written with a currency",
 }
