@@ -7,7 +7,8 @@ import numpy as np
 from convertible_cli import limits
 from convertible_cli.analysis.evai import check_known_model, knowing_only_moments
 from convertible_cli.arrays import Floats, Indices
-from convertible_cli.errors import InputError
+from convertible_cli.errors import InputError, Problem
+from convertible_cli.messages import Notice, argument, as_notice
 from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
@@ -35,6 +36,7 @@ class Experiment:
 
     @property
     def ratio(self) -> Floats:
+        """The distribution-free plan's cost over the best plan's."""
         return self.distribution_free_plan_cost / self.known_cost
 
     @property
@@ -51,9 +53,11 @@ class Experiment:
 
     @property
     def standard_error(self) -> float | None:
-        """Of the mean ratio."""
+        """Of the mean ratio; None for a single instance."""
         ratio = self.ratio
-        return float(ratio.std(ddof=1) / np.sqrt(len(ratio))) if len(ratio) > 1 else None
+        if len(ratio) < 2:
+            return None
+        return float(ratio.std(ddof=1) / np.sqrt(len(ratio)))
 
 
 def random_instance(
@@ -61,7 +65,8 @@ def random_instance(
 ) -> Instance:
     """The paper's generator, which has 10 to 20 items. `cv` is the range of sd / mean."""
     count = int(rng.integers(10, 21)) if items is None else items
-    purchase_cost, mean = rng.uniform(300, 500, count), rng.uniform(100, 300, count)
+    purchase_cost = rng.uniform(300, 500, count)
+    mean = rng.uniform(100, 300, count)
     conversion_cost = rng.uniform(0.5, 0.9, count) * purchase_cost
     return Instance(
         purchase_cost=purchase_cost,
@@ -90,36 +95,57 @@ def experiment(
     """Table 4. `model` is the true demand; `signed` plans with the bound as the paper prints it."""
     model = check_known_model(model)
     if model == "auto":
-        raise InputError("--model auto needs a sales history, and random instances have none. Name a model.")
-    instances = whole_number(instances, "--instances", 1, limits.EXPERIMENT_INSTANCES)
-    seed = whole_number(seed, "--seed", 0, limits.SEED)
+        auto = argument("model", "auto")
+        raise InputError(f"{auto} needs a sales history, and random instances have none. Name a model.")
+    instances = whole_number(instances, argument("instances"), 1, limits.EXPERIMENT_INSTANCES)
+    seed = whole_number(seed, argument("seed"), 0, limits.SEED)
     if not 0 <= cv[0] <= cv[1] <= _LARGEST_CV:
-        raise InputError(f"--cv: give LOW:HIGH with 0 <= LOW <= HIGH <= {_LARGEST_CV:g}, such as 0.1:0.3.")
+        text = f"give a low and a high value with 0 <= LOW <= HIGH <= {_LARGEST_CV:g}, such as 0.1 and 0.3."
+        raise InputError(Problem(text, argument("cv")))
 
-    rng, rows, warned = np.random.default_rng(seed), np.empty((instances, 4)), []
+    rng = np.random.default_rng(seed)
+    rows = np.empty((instances, 4))
+    warned: dict[str, list[Notice]] = {}
     for number in range(instances):
         known = _with_true_demand(random_instance(rng, cv=cv, g0=g0), model, rng)
         cautious = optimise(knowing_only_moments(known, signed), whole_units).plan
         costs = best_outcome(known, whole_units).cost, price_plan(known, cautious).cost
         rows[number] = len(known), known.convertible_units[0], *costs
-        warned += [f"Instance {number + 1}: {warning}" for warning in known.warnings[:1]]
+        for warning in map(as_notice, known.warnings[:1]):
+            warned.setdefault(warning.code, []).append(warning.after(f"Instance {number + 1}: "))
         progress(number + 1, instances)
-    if (rows[:, 2] <= 0).any():
-        cause = f"--g0 {g0:g}" if g0 > 0 else f"--cv {cv[0]:g}:{cv[1]:g}, with {model} demand far below zero,"
-        raise InputError(f"{cause} makes a plan's cost 0 or less, so its ratio means nothing. Lower it.")
-
-    warnings = warned[:1]
-    if len(warned) > 1:
-        warnings[0] += f" The same goes for {len(warned) - 1:,} more of the instances."
-    if model == "poisson" and cv != PAPER_CV:
-        warnings.append("--cv has no effect on Poisson demand, whose sd is the root of its mean.")
     counts, units, known_cost, cautious_cost = rows.T
+    if (known_cost <= 0).any():
+        raise _costs_not_positive(model, cv, g0)
+
+    warnings = [_first_of(alike) for alike in warned.values()]
+    if model == "poisson" and cv != PAPER_CV:
+        text = f"{argument('cv')} has no effect on Poisson demand, whose sd is the root of its mean."
+        warnings.append(Notice("cv-unused", text))
     return Experiment(
         model, cv, seed, whole_units, counts.astype(int), units, known_cost, cautious_cost, tuple(warnings)
     )
 
 
+def _costs_not_positive(model: str, cv: tuple[float, float], g0: float) -> InputError:
+    if g0 > 0:
+        cause = f"{argument('g0')} of {g0:g}"
+    else:
+        cause = f"{argument('cv')} from {cv[0]:g} to {cv[1]:g}, with {model} demand far below zero,"
+    return InputError(f"{cause} makes a plan's cost 0 or less, so its ratio means nothing. Lower it.")
+
+
+def _first_of(alike: list[Notice]) -> Notice:
+    """One warning for all the instances that had the same kind."""
+    first, *others = alike
+    if not others:
+        return first
+    text = f"{first.marked} The same goes for {len(others):,} more of the instances."
+    return Notice(first.code, text, **first.facts)
+
+
 def _with_true_demand(instance: Instance, model: str, rng: np.random.Generator) -> Instance:
+    """The instance under `model`. Empirical demand is a few draws from the gamma with its moments."""
     if model == "empirical":
         draws = instance.with_model("gamma").demand.sample(rng, _EMPIRICAL_VALUES, instance.mean)
         return instance.replace(mean=None, sd=None, values=np.rint(draws).T.tolist())

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,9 +11,11 @@ from convertible_cli.cli import options, values
 from convertible_cli.cli.inputs import Files, Overrides
 from convertible_cli.cli.results import Destination, job
 from convertible_cli.errors import InputError
+from convertible_cli.messages import Notice
 from convertible_cli.progress import part_of
 
 EXAMPLE = "convert postpone --seen 0.5 --plan bought.csv --observed early.csv"
+_HALF_ASSUMED = "The demand observed is taken to be half of all. Say how much with --seen."
 
 
 def postpone(
@@ -59,7 +62,9 @@ def postpone(
         instance = files.instance(model=model, **overrides.numbers())
         if plan is not None and observed is not None:
             ahead = {"--correlation": correlation, "--scenarios": scenarios, "--seed": seed, "--plot": plot}
-            _refuse_with_observed(ahead | {"a range in --seen": seen if len(shares) > 1 else None})
+            if len(shares) > 1:
+                ahead["a range in --seen"] = seen
+            _refuse_with_observed(ahead)
             bought = files.reading.plan(plan, instance, purchases_only=True)
             early = files.reading.observed(observed, instance)
             work.begin()
@@ -67,9 +72,7 @@ def postpone(
                 instance, shares[0], bought.purchase, early, whole_units=not continuous
             )
             view = views.conversions_view(instance, shares[0], bought.purchase, early, rest)
-            assumed = (
-                [] if seen else ["The demand observed is taken to be half of all. Say how much with --seen."]
-            )
+            assumed = [] if seen else [Notice("assumed-half-seen", _HALF_ASSUMED)]
             work.deliver(view, notes=[*assumed, *bought.warnings, *files.reading.warnings])
             return
 
@@ -87,16 +90,16 @@ def postpone(
             )
             for number, share in enumerate(shares)
         ]
-        view = (
-            views.waiting_curve_view(results)
-            if values.is_series(seen)
-            else views.postponement_view(results[0])
-        )
+        if values.is_series(seen):
+            view = views.waiting_curve_view(results)
+        else:
+            view = views.postponement_view(results[0])
         work.deliver(view, partial(waiting_chart, results))
 
 
-def _refuse_with_observed(flags: dict[str, object]) -> None:
-    if given := [flag for flag, value in flags.items() if value is not None]:
+def _refuse_with_observed(flags: Mapping[str, object]) -> None:
+    given = [flag for flag, value in flags.items() if value is not None]
+    if given:
         raise InputError(
             "With --observed the conversions are exact and for one share, so leave out "
             f"{' and '.join(given)}."

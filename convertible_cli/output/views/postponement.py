@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from convertible_cli.analysis.postpone import Postponement
 from convertible_cli.analysis.solution import Solution
 from convertible_cli.arrays import Floats
+from convertible_cli.messages import argument
+from convertible_cli.model.costs import Rates
 from convertible_cli.model.instance import Instance
-from convertible_cli.model.plan import outlay
 from convertible_cli.output.text import quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
@@ -22,7 +25,9 @@ _NOT_WAITING = "Expected cost without waiting"
 
 
 def postponement_view(result: Postponement) -> View:
-    instance, one_shot = result.instance, result.one_shot
+    """What to buy now, beside the plan that does not wait."""
+    instance = result.instance
+    one_shot = result.one_shot
     columns = [
         common.names(instance),
         common.units("purchase", "Buy now\n(Q)", result.purchase),
@@ -32,8 +37,14 @@ def postponement_view(result: Postponement) -> View:
         common.units("one_shot_purchase", "Without\nwaiting:\nbuy", one_shot.purchase),
         common.units("one_shot_convert", "Without\nwaiting:\nconvert", one_shot.convert),
     ]
-    spend = outlay(instance.purchase_cost, result.purchase)
-    spend = spend + outlay(instance.conversion_cost[:, 0], result.expected_convert)
+    tables = []
+    if instance.has_classes:
+        flows = zip(instance.class_names, result.expected_convert_from.T, strict=True)
+        columns += [
+            Column(f"expected_convert_from:{name}", "", flow, Kind.AMOUNT, total=True) for name, flow in flows
+        ]
+        tables.append(_class_table(result))
+    spend = Rates.of_money(instance).taken(result.expected_convert_from, result.purchase)
     figures = [
         *_settings(result),
         Figure("seen", "", result.seen),
@@ -46,8 +57,8 @@ def postponement_view(result: Postponement) -> View:
     ]
     if result.test_scenarios:
         remarks = [
-            "Hold the convertible units. Once early demand is in, --plan and --observed give the "
-            "conversions.",
+            f"Hold the convertible units. Once early demand is in, {argument('plan')} and "
+            f"{argument('observed')} give the conversions.",
             f"The purchases were chosen on {result.scenarios:,} scenarios and priced on "
             f"{result.test_scenarios:,} others. {_dependence(result)}",
         ]
@@ -59,7 +70,7 @@ def postponement_view(result: Postponement) -> View:
         remarks = ["Nothing is seen that could change the conversions, so this is the plan of solve."]
     return View(
         common.titled(f"Convert after seeing {100 * result.seen:g}% of demand", instance, result.whole_units),
-        [Table("items", "Plan", columns, "", spend, MOST_SPENT)],
+        [Table("items", "Plan", columns, "", spend, MOST_SPENT), *tables],
         figures,
         result.warnings,
         remarks,
@@ -67,7 +78,20 @@ def postponement_view(result: Postponement) -> View:
     )
 
 
+def _class_table(result: Postponement) -> Table:
+    instance = result.instance
+    expected_used = result.expected_convert_from.sum(axis=0)
+    columns = [
+        Column("name", "Class", instance.class_names, Kind.TEXT),
+        common.units("units", "Units\n(N)", instance.convertible_units),
+        Column("expected_used", "Expect to\nconvert later", expected_used, Kind.AMOUNT, total=True),
+        common.units("one_shot_used", "Without\nwaiting:\nconvert", result.one_shot.plan.used),
+    ]
+    return Table("convertible", "Classes", columns, "Convertible units")
+
+
 def waiting_curve_view(results: Sequence[Postponement]) -> View:
+    """A row for each share of demand seen."""
     first = results[0]
     columns = [
         Column("seen", "Demand\nseen", [result.seen for result in results], Kind.SHARE),
@@ -102,12 +126,13 @@ def conversions_view(
         Column("service_level", "Service\nlevel", rest.service_level, Kind.SHARE),
         Column("expected_shortage", "", rest.expected_shortage, Kind.AMOUNT),
         Column("expected_leftover", "", rest.expected_leftover, Kind.AMOUNT),
+        *common.by_class(instance, rest.plan),
     ]
-    paid = float(outlay(instance.purchase_cost, bought).sum())
+    paid = float(Rates.of_money(instance).taken(np.zeros(rest.convert_from.shape), bought).sum())
     figures = [
         *common.settings(instance.model, rest.whole_units),
         Figure("seen", "", seen),
-        Figure("lambda", common.LAMBDA, rest.lambda_),
+        Figure("lambda", "" if instance.has_classes else common.LAMBDA, rest.lambda_),
         Figure("cost", "Expected cost, given what was seen", rest.cost + paid, strong=True),
         Figure("purchase_spend", "Already spent on buying", paid, part=True),
         Figure("cost_from_now", "From now on", rest.cost, part=True),
@@ -132,4 +157,5 @@ def _settings(result: Postponement) -> list[Figure]:
 def _dependence(result: Postponement) -> str:
     if result.correlation:
         return f"Items' early demands have a correlation of {result.correlation:g}."
-    return "Items are taken as independent; if they move together (--correlation), waiting is worth less."
+    together = argument("correlation")
+    return f"Items are taken as independent; if they move together ({together}), waiting is worth less."

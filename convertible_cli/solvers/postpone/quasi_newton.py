@@ -1,73 +1,113 @@
 """Minimise a convex function over a box: projected L-BFGS with a weak Wolfe line search.
 
 scipy's L-BFGS-B wakes every BLAS thread for its tiny matrices, which took longer than the passes over the
-scenarios did.
+scenarios did, and a library cannot set its caller's thread count without a further dependency.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from convertible_cli.arrays import Floats, Mask
 
 _MEMORY = 15
-_ENOUGH_FALL, _FLAT_ENOUGH = 1e-4, 0.9
+_ENOUGH_FALL = 1e-4
+_FLAT_ENOUGH = 0.9
+"""Wolfe's two conditions, as shares of the slope at the start of a line."""
+_LONGER = 4
+_SHORTER = 3
+_NO_BEND = 1e-10
+
+Function = Callable[[Floats], tuple[float, Floats]]
+"""Gives the value and the slope at a point."""
 
 
-def minimise(
-    value_and_slope: Callable[[Floats], tuple[float, Floats]],
-    low: Floats,
-    high: Floats,
-    calls: int,
-    tolerance: float,
-) -> Floats:
-    """Start from 0, and stop after `calls` or when a step promises less than `tolerance`."""
-    point = np.zeros(len(low))
-    value, slope = value_and_slope(point)
+@dataclass(frozen=True, eq=False)
+class _Visit:
+    point: Floats
+    value: float
+    slope: Floats
+
+
+def minimise(function: Function, low: Floats, high: Floats, calls: int, tolerance: float) -> Floats:
+    """Start from 0, and stop after `calls` more or when a step promises less than `tolerance`."""
+    lines = _LineSearch(function, low, high, calls, tolerance)
+    origin = np.zeros(len(low))
+    here = _Visit(origin, *function(origin))
     history: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
-    while calls > 0:
-        free = np.where(slope > 0, point > low, point < high)
-        direction = _newton_step(slope * free, history, free)
-        direction *= np.where(direction < 0, point > low, point < high)
-        if -(slope @ direction) <= tolerance:
-            if not history:
-                break
-            # The remembered bend may be a corner's, which says nothing of other directions.
+    while lines.calls_left > 0:
+        can_fall = here.point > low
+        can_rise = here.point < high
+        free = np.where(here.slope > 0, can_fall, can_rise)
+        direction = _newton_step(here.slope * free, history, free)
+        direction *= np.where(direction < 0, can_fall, can_rise)
+
+        better = lines.search(here, direction)
+        if better is not None:
+            history.append((better.point - here.point, better.slope - here.slope))
+            here = better
+        elif history:
+            # The remembered bend may be a kink's, which says nothing of other directions.
             history.clear()
-            continue
-        length, found = 1.0, None
-        while calls > 0:
-            calls -= 1
-            trial = np.clip(point + length * direction, low, high)
-            trial_value, trial_slope = value_and_slope(trial)
-            if trial_value < (
-                found[1] if found else value + _ENOUGH_FALL * min(slope @ (trial - point), 0.0)
-            ):
-                found = trial, trial_value, trial_slope
-                onward = direction * ((low < trial) & (trial < high))
-                if trial_slope @ onward >= _FLAT_ENOUGH * (slope @ direction) or length < 1:
-                    break
-                length *= 4
-            elif found or -length * (slope @ direction) <= tolerance:
+        else:
+            break
+    return here.point
+
+
+@dataclass
+class _LineSearch:
+    function: Function
+    low: Floats
+    high: Floats
+    calls_left: int
+    tolerance: float
+
+    def search(self, start: _Visit, direction: Floats) -> _Visit | None:
+        """A lower point along `direction`, bent to stay in the box. None if there is too little to gain."""
+        promised_fall = -(start.slope @ direction)
+        length = 1.0
+        best = None
+        while self.calls_left > 0 and length * promised_fall > self.tolerance:
+            trial = self._visit(start.point + length * direction)
+            if best is None:
+                linear_change = min(float(start.slope @ (trial.point - start.point)), 0.0)
+                if not trial.value < start.value + _ENOUGH_FALL * linear_change:
+                    length /= _SHORTER
+                    continue
+            elif not trial.value < best.value:
                 break
-            else:
-                length /= 3
-        if found is None:
-            if not history:
+            best = trial
+
+            onward = direction * ((self.low < trial.point) & (trial.point < self.high))
+            has_flattened = -(trial.slope @ onward) <= _FLAT_ENOUGH * promised_fall
+            if has_flattened or length < 1:
                 break
-            history.clear()
-            continue
-        history.append((found[0] - point, found[2] - slope))
-        point, value, slope = found
-    return point
+            length *= _LONGER
+        return best
+
+    def _visit(self, point: Floats) -> _Visit:
+        self.calls_left -= 1
+        inside = np.clip(point, self.low, self.high)
+        return _Visit(inside, *self.function(inside))
 
 
 def _newton_step(slope: Floats, history: Iterable[tuple[Floats, Floats]], free: Mask) -> Floats:
-    """The two-loop recursion, over the coordinates that no bound holds."""
-    pairs = [(move * free, turn * free) for move, turn in history]
-    bends = [(move, turn, bend) for move, turn in pairs if (bend := move @ turn) > 1e-10 * (move @ move)]
-    step, weights = -slope, []
+    """The two-loop recursion, over the coordinates that no bound holds.
+
+    `history` pairs each past move with the turn that it gave the slope.
+    """
+    bends = []
+    for past_move, past_turn in history:
+        move = past_move * free
+        turn = past_turn * free
+        bend = move @ turn
+        if bend > _NO_BEND * (move @ move):
+            bends.append((move, turn, bend))
+
+    step = -slope
+    weights = []
     for move, turn, bend in reversed(bends):
         weights.append(move @ step / bend)
         step = step - weights[-1] * turn

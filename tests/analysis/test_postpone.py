@@ -6,9 +6,12 @@ from scipy import stats
 
 from convertible_cli import InputError, Instance, convert_after_seeing, limits, load, postpone, solve
 from convertible_cli.analysis import postpone as analysis
+from convertible_cli.solvers.postpone.estimate import estimate_savings
+from tests.conftest import ROOT
 from tests.instances import grades, paper
 from tests.oracles import dynamic_program
-from tests.postpone_oracles import ROOT, divisible, enumerate_poisson
+from tests.solvers.postpone.oracles import enumerate_poisson
+from tests.solvers.postpone.samples import divisible
 
 
 @pytest.mark.parametrize("whole", [False, True])
@@ -37,8 +40,17 @@ def test_the_papers_example(seen, cost, purchase, seed):
     assert not result.kept_one_shot_purchases and not result.warnings
 
 
+TWO_CLASSES = {
+    "conversion_cost": [[18, 9], [25, 27]],
+    "convertible_units": [2, 1],
+    "convertible_salvage": [4, 7],
+    "class_names": ["A", "B"],
+}
+
+
+@pytest.mark.parametrize("changes", [{}, TWO_CLASSES])
 @pytest.mark.parametrize("seen", [0.4, 1])
-def test_a_tiny_poisson_case_agrees_with_full_enumeration(seen):
+def test_a_tiny_poisson_case_agrees_with_full_enumeration(seen, changes):
     instance = Instance(
         purchase_cost=[30, 42],
         conversion_cost=[18, 25],
@@ -49,10 +61,10 @@ def test_a_tiny_poisson_case_agrees_with_full_enumeration(seen):
         model="poisson",
         convertible_units=3,
         convertible_salvage=4,
-    )
+    ).replace(**changes)
     costs = enumerate_poisson(instance, seen)
     best = min(costs, key=costs.get)
-    result = postpone(instance, seen)
+    result = postpone(instance, seen, scenarios=4096)
     assert tuple(result.purchase) == best
     assert abs(result.cost - costs[best]) < 4 * result.standard_error < 0.1
 
@@ -102,15 +114,26 @@ def test_an_item_that_cannot_be_converted_into_is_bought_as_without_waiting():
 
 
 def test_purchases_that_measure_worse_give_way_to_the_one_shot_ones(monkeypatch):
-    monkeypatch.setattr(analysis, "choose", lambda sample, start: 0 * start)
+    monkeypatch.setattr(analysis, "best_purchases", lambda sample, start: 0 * start)
     result = postpone(paper(), 0.5, scenarios=256)
     assert result.kept_one_shot_purchases and result.value_of_waiting > 900
     assert result.purchase.tolist() == solve(paper()).purchase.tolist()
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_awkward_instances_get_a_plan_within_their_limits(seed):
-    instance, whole = divisible(seed), seed % 3 > 0
+@pytest.mark.parametrize(
+    ("seed", "classes"), [*((seed, 1) for seed in range(12)), *((seed, 3) for seed in range(6))]
+)
+def test_awkward_instances_get_a_plan_within_their_limits(seed, classes, monkeypatch):
+    savings = []
+
+    def recording(*arguments):
+        estimates = estimate_savings(*arguments)
+        savings.extend(estimate.saving for estimate in estimates)
+        return estimates
+
+    monkeypatch.setattr(analysis, "estimate_savings", recording)
+    instance = divisible(seed, classes=classes)
+    whole = seed % 3 > 0
     result = postpone(
         instance, [0.2, 0.8, 1, 1e-9][seed % 4], whole_units=whole, scenarios=50, correlation=0.3
     )
@@ -118,8 +141,10 @@ def test_awkward_instances_get_a_plan_within_their_limits(seed):
     assert not result.purchase[np.isinf(instance.purchase_cost)].any()
     assert not whole or not (result.purchase % 1).any()
     assert (result.expected_convert <= instance.max_convert + 1e-9).all()
-    assert result.expected_convert.sum() <= instance.convertible_units[0] + 1e-9
-    assert result.value_of_waiting >= 0
+    assert (result.expected_convert_from.sum(axis=0) <= instance.convertible_units + 1e-9).all()
+    # With the one-shot purchases, converting late cannot lose. The result's floor of 0 would hide a loss.
+    assert result.scenarios == 0 or savings[0] > -1e-3
+    assert result.value_of_waiting == pytest.approx(max(savings, default=0), abs=1e-3)
 
 
 @pytest.mark.parametrize(("money", "quantity"), [(1e-6, 1), (1e6, 1e-4), (1, 1e7)])
@@ -168,9 +193,13 @@ def test_auto_demand_is_split_by_the_family_it_chose():
             'distribution-free demand .item "2"',
         ),
         (paper(mean=None, sd=None, demand=[stats.norm(90, 9)] * 4), "custom"),
-        (grades(), "several classes"),
         (paper(budget=40_000), "budget"),
         (paper(service_level=0.9), "service_level"),
+        (paper(fill_rate_target=[0, 0.9, 0, 0]), 'fill_rate_target .item "2"'),
+        (paper(min_convert=5), "min_convert"),
+        (paper(setup_cost=[0, 0, 80, 0]), 'setup_cost .item "3"'),
+        (grades(yield_=[[1, 1], [1, 1], [1, 0.8], [1, 1]]), 'yield .item "3"'),
+        (paper(resources={"hours": 9}, conversion_uses={"hours": 1}), "resources"),
     ],
 )
 def test_what_is_not_modelled_is_refused_by_name(instance, named):
@@ -189,14 +218,14 @@ def test_what_is_not_modelled_is_refused_by_name(instance, named):
         ("seed", -1),
     ],
 )
-def test_a_bad_option_names_its_flag(option, value):
-    with pytest.raises(InputError, match=f"--{option}"):
+def test_a_bad_option_names_its_argument(option, value):
+    with pytest.raises(InputError, match=f"`{option}`"):
         postpone(paper(), **{option: value})
 
 
 @pytest.mark.parametrize("seen", [0.25, 1])
 def test_conversions_after_seeing_agree_with_dynamic_programming(seen):
-    instance, bought, early = paper(price=500), np.array([0, 0, 72, 160]), np.array([95.5, 10, 130, 240])
+    instance, bought, early = paper(price=70), np.array([0, 0, 72, 160]), np.array([95.5, 10, 130, 240])
     left = paper(
         stock=instance.stock + bought - early,
         mean=(1 - seen) * instance.mean,
@@ -219,11 +248,11 @@ def test_odd_purchases_are_taken_as_bought_with_a_warning_each():
 @pytest.mark.parametrize(
     ("seen", "purchase", "observed", "named"),
     [
-        (0.5, [1, 2, 3], [0] * 4, "--plan: give one number for each item"),
-        (0.5, [0] * 4, 7, "--observed: give one number for each item"),
-        (0.5, [0, -1, 0, 0], [0] * 4, '"2", --plan: -1 is negative'),
-        (0.5, [0] * 4, [0, 0, np.nan, 0], '"3", --observed: is missing'),
-        (0, [0] * 4, [1, 0, 0, 0], "--seen 0"),
+        (0.5, [1, 2, 3], [0] * 4, "`purchase`: give one number for each item"),
+        (0.5, [0] * 4, 7, "`observed`: give one number for each item"),
+        (0.5, [0, -1, 0, 0], [0] * 4, '"2", `purchase`: -1 is negative'),
+        (0.5, [0] * 4, [0, 0, np.nan, 0], '"3", `observed`: is missing'),
+        (0, [0] * 4, [1, 0, 0, 0], "`seen=0`"),
     ],
 )
 def test_bad_purchases_or_observations_are_refused(seen, purchase, observed, named):

@@ -1,0 +1,40 @@
+"""Instances that postponement takes, and samples of them."""
+
+import numpy as np
+
+from convertible_cli import solve
+from convertible_cli.analysis.experiment import random_instance
+from convertible_cli.solvers.postpone.conversions import Conversions
+from convertible_cli.solvers.postpone.sample import Sample
+from convertible_cli.solvers.postpone.scenarios import draw
+from convertible_cli.solvers.postpone.search import best_purchases
+from convertible_cli.solvers.postpone.split import DIVISIBLE, part_of_demand
+from tests.instances import awkward
+
+
+def divisible(seed, count=None, classes=1):
+    """An awkward instance of the kind that postponement takes."""
+    return awkward(seed, classes, limits=seed % 2, count=count, models=DIVISIBLE).replace(service_level=None)
+
+
+def graded(seed, items, classes):
+    """One of the paper's random instances, with its units in classes that cannot all become every item."""
+    rng = np.random.default_rng(seed)
+    instance = random_instance(rng, items=items)
+    cost = instance.conversion_cost * rng.uniform(0.8, 1.2, (items, classes))
+    return instance.replace(
+        conversion_cost=np.where(rng.random(cost.shape) < 0.25, np.inf, cost),
+        convertible_units=np.rint(instance.convertible_units * rng.dirichlet(np.full(classes, 5))),
+        convertible_salvage=rng.uniform(0, 20, classes),
+        class_names=None,
+    )
+
+
+def sample_of(instance, seen, whole, count):
+    early = draw(part_of_demand(instance, seen), count, correlation=0, seed=0)
+    return Sample(Conversions(instance, seen, whole), early)
+
+
+def chosen(sample):
+    conversions = sample.conversions
+    return best_purchases(sample, solve(conversions.instance, whole_units=conversions.whole).purchase)

@@ -1,0 +1,54 @@
+"""The purchases chosen on a sample, against the whole linear program and against their neighbours."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from convertible_cli.analysis.experiment import random_instance
+from tests.instances import grades, paper
+from tests.solvers.postpone.oracles import extensive_form
+from tests.solvers.postpone.samples import chosen, divisible, graded, sample_of
+
+
+@pytest.mark.parametrize(
+    "instance", [paper(), random_instance(np.random.default_rng(0), items=30), *map(divisible, range(36))]
+)
+def test_with_all_seen_the_cost_is_the_extensive_programs(instance):
+    sample = sample_of(instance, 1, False, 64)
+    assert sample.cost(chosen(sample)) == pytest.approx(extensive_form(instance, sample.scenarios), abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_purchases_near_by_cost_less(seed):
+    instance, whole = divisible(seed, count=3), seed % 3 > 0
+    sample = sample_of(instance, 0.6, whole, 128)
+    purchase = chosen(sample)
+    most = np.where(np.isinf(instance.purchase_cost), 0, instance.max_purchase)
+    changes = np.array(list(itertools.product([-1, 0, 1], repeat=3))) * (1 if whole else 0.2)
+    nearby = np.unique(np.clip(purchase + changes, 0, most), axis=0)
+    # Purchases are kept to a range worked out from the true demand, which a sample may stray outside.
+    inside = [trial for trial in nearby if (np.clip(trial, *sample.purchase_range) == trial).all()]
+    assert sample.cost(purchase) <= min(map(sample.cost, inside)) + 0.05
+
+
+def test_one_ruinous_shortage_does_not_end_the_search_early():
+    sample = sample_of(paper(shortage_cost=[1e9, 503, 320, 70]), 0.5, False, 256)
+    purchase = chosen(sample)
+    nearby = np.clip(purchase + np.vstack([np.eye(4), -np.eye(4)]), *sample.purchase_range)
+    assert sample.cost(purchase) <= min(map(sample.cost, nearby)) + 0.01
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        grades(),
+        graded(0, 6, 2),
+        graded(1, 15, 3),
+        *(divisible(seed, classes=2 + seed % 3) for seed in range(12)),
+    ],
+)
+def test_with_classes_and_all_seen_the_cost_is_close_to_the_extensive_programs(instance):
+    sample = sample_of(instance, 1, False, 32)
+    excess = sample.cost(chosen(sample)) - extensive_form(instance, sample.scenarios)
+    assert -1e-6 < excess <= 1e-6 + 3e-4 * sample.at_stake
