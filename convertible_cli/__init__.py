@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         postpone as postpone,
     )
     from convertible_cli.analysis.report import Report as Report, report as report
+    from convertible_cli.analysis.schedule import Schedule as Schedule, Step as Step, schedule as schedule
     from convertible_cli.analysis.solution import Solution as Solution
     from convertible_cli.analysis.solve import solve as solve
     from convertible_cli.analysis.sweep import (
@@ -59,6 +60,7 @@ _HOMES = {
     "analysis.fit": ("Fit", "fit"),
     "analysis.postpone": ("Postponement", "convert_after_seeing", "postpone"),
     "analysis.report": ("Report", "report"),
+    "analysis.schedule": ("Schedule", "Step", "schedule"),
     "analysis.solve": ("solve",),
     "analysis.sweep": ("BudgetSweep", "Sweep", "sweep", "sweep_budget"),
     "demand.base": ("Demand",),

@@ -18,6 +18,7 @@ COMMANDS = (
     "fit",
     "backtest",
     "postpone",
+    "schedule",
     "report",
 )
 

@@ -1,0 +1,157 @@
+"""The worth of keeping a convertible unit, found backwards from simulated runs.
+
+A unit kept in period t is worth the price that it will fetch in period t + 1, less its holding cost:
+
+    worth_t(u) = E[ the price at which period t + 1's market settles with u + returns units ] - holding cost.
+
+The runs supply what the items ask of that market at every rung. What its own future asks is known from the
+step before. Here u counts the units beyond what items with a lead time have claimed.
+The same sums give the chances of the next period's rung, for the items' dynamic programs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from convertible_cli.arrays import Floats
+from convertible_cli.demand.base import Demand
+from convertible_cli.solvers.schedule.ladder import Ladder, chances_of_rungs
+from convertible_cli.solvers.schedule.policy import Keeping, Market, Policy, State
+from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.simulation import Scenarios, simulate
+
+_POOL_SIZES = 96
+# A few long runs stand for the items, but returns need more draws than that.
+_FEWEST_RETURNS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Asked:
+    """What the runs saw, each by class, period and run. The first two also have an entry a rung."""
+
+    wanted: Floats
+    claimed: Floats
+    claimed_in_the_end: Floats
+    price: Floats
+
+
+def at_usual_prices(stages: Stages, ladder: Ladder) -> Keeping:
+    """A first guess: every unit is worth its usual price, however many there are."""
+    plenty = stages.pool.most[:, None, None] + stages.mean.sum()
+    keep = np.where(ladder.prices < ladder.usual[..., None], plenty, -plenty)
+    keep[:, -1] = 0.0
+    return Keeping(keep, [[(np.zeros(1), np.full(1, price)) for price in row] for row in ladder.usual])
+
+
+def observe(policy: Policy, blocks: Sequence[Scenarios]) -> Asked:
+    """Run the policy, and note what every market is asked at every rung."""
+    seen = [_observe_block(policy, scenarios) for scenarios in blocks]
+    return Asked(*(np.concatenate(parts, axis=2) for parts in zip(*seen, strict=True)))
+
+
+def _observe_block(policy: Policy, scenarios: Scenarios) -> tuple[Floats, Floats, Floats, Floats]:
+    classes, periods, rungs = policy.ladder.prices.shape
+    wanted, claimed = np.empty((2, classes, periods, scenarios.runs, rungs))
+    claimed_in_the_end, price = np.empty((2, classes, periods, scenarios.runs))
+
+    def watch(market: Market) -> None:
+        cell = (market.column, market.state.period)
+        wanted[cell], claimed[cell] = _asked_at_every_rung(market)
+
+    for period in simulate(policy.stages, lambda state: policy.decide(state, watch), scenarios):
+        claimed_in_the_end[:, period.state.period] = period.decision.claimed.T
+        price[:, period.state.period] = period.decision.price.T
+    return wanted, claimed, claimed_in_the_end, price
+
+
+def _asked_at_every_rung(market: Market) -> tuple[Floats, Floats]:
+    """Runs × rungs: the units wanted now, and those claimed for later."""
+    rungs = [np.full(len(market.state.units), rung) for rung in range(market.policy.ladder.rungs)]
+    wanted = [np.einsum("ij->i", market.wanted(rung)) for rung in rungs]
+    return np.transpose(wanted), np.transpose([market.claimed(rung) for rung in rungs])
+
+
+def keeping_nothing(policy: Policy, state: State) -> Keeping:
+    """For a policy of one period: the prices to expect of each class, in states like these."""
+    prices_by_units = list(policy.keeping.prices_by_units)
+
+    def watch(market: Market) -> None:
+        wanted = np.minimum.accumulate(_asked_at_every_rung(market)[0], axis=1)
+        prices_by_units[market.column] = [_mean_prices(wanted, policy.ladder.prices[market.column, 0])]
+
+    policy.decide(state, watch)
+    return replace(policy.keeping, prices_by_units=prices_by_units)
+
+
+def revalue(policy: Policy, asked: Asked, rng: "np.random.Generator") -> tuple[Keeping, Ladder]:
+    """The worth of keeping that these runs show, and the ladder with the moves that follow from it."""
+    pool = policy.stages.pool
+    ladder = policy.ladder
+    keep = np.zeros_like(ladder.prices)
+    moves = np.zeros_like(ladder.moves)
+    moves_if_owing = np.zeros_like(ladder.moves)
+    prices_by_units: list[list[tuple[Floats, Floats]]] = [[] for _ in pool.units]
+    runs = asked.price.shape[2]
+    rows = np.arange(runs * -(-_FEWEST_RETURNS // runs)) % runs
+    for period in reversed(range(policy.stages.periods)):
+        before = period - 1
+        returns = _even_draws(pool.returns[before], len(rows), rng)
+        for column, prices in enumerate(ladder.prices[:, period]):
+            kept = np.maximum(keep[column, period] + asked.claimed[column, period], 0.0)
+            total = np.minimum.accumulate(asked.wanted[column, period] + kept, axis=1)
+            if len(pool) > 1:
+                prices_by_units[column].insert(0, _mean_prices(total, prices))
+            if not period:
+                continue
+            lacking = total[rows] - returns[:, column, None]
+            claims = asked.claimed_in_the_end[column, before, rows, None]
+            sizes, next_price = _mean_prices(lacking - claims, prices)
+            worth = next_price - pool.holding_cost[column]
+            keep[column, before] = _units_worth(ladder.prices[column, before], sizes, worth)
+
+            units = keep[column, before] + claims
+            moves_if_owing[column, before] = chances_of_rungs(_settling_rungs(lacking, units), ladder.rungs)
+            really_kept = np.maximum(units, -0.5)
+            moves[column, before] = chances_of_rungs(_settling_rungs(lacking, really_kept), ladder.rungs)
+    usual = asked.price.mean(axis=2)
+    return Keeping(keep, prices_by_units), replace(
+        ladder, moves=moves, moves_if_owing=moves_if_owing, usual=usual
+    )
+
+
+def _even_draws(returns: Demand, runs: int, rng: "np.random.Generator") -> Floats:
+    """Runs × classes: a draw from each of `runs` equally likely slices, in random order."""
+    tails = (np.arange(runs)[:, None] + 0.5) / runs + np.zeros_like(returns.mean)
+    return rng.permuted(returns.tail_quantile(tails), axis=0)
+
+
+def _mean_prices(asked: Floats, prices: Floats) -> tuple[Floats, Floats]:
+    """Sizes of the pool, and the mean price at which the runs' markets settle with each.
+
+    The sizes end in a half, so that each prices one whole unit.
+    """
+    sample = np.sort(asked[:: max(len(asked) // _POOL_SIZES, 1)], axis=None)
+    crowded = sample[np.linspace(0, len(sample) - 1, _POOL_SIZES).astype(np.intp)]
+    bulk = np.linspace(asked.min() - 1.0, asked[:, 1].max() + 1.0, _POOL_SIZES // 2)
+    sizes = np.unique(np.floor(np.concatenate([crowded, crowded - 1.0, bulk]))) + 0.5
+    rungs = _settling_rungs(asked, sizes[None, :])
+    return sizes, np.interp(rungs, np.arange(len(prices)), prices).mean(axis=0)
+
+
+def _settling_rungs(asked: Floats, units: Floats) -> Floats:
+    """The rung, with a fraction, at which each run's market settles for each of its `units`.
+
+    `asked` falls along each row. With the rows set far apart on one line, one interpolation serves all.
+    """
+    runs, rungs = asked.shape
+    most = asked[:, :1]
+    spare = np.clip(most - units, 0.0, most - asked[:, -1:])
+    apart = np.arange(runs)[:, None] * ((most - asked[:, -1:]).max() + 1.0)
+    found = np.interp(spare + apart, (most - asked + apart).ravel(), np.tile(np.arange(float(rungs)), runs))
+    return np.where(units >= most, 0.0, found)
+
+
+def _units_worth(prices: Floats, sizes: Floats, worth: Floats) -> Floats:
+    """The size of the pool at which a kept unit's worth falls to each price."""
+    return np.interp(-prices, np.maximum.accumulate(-worth), sizes)

@@ -1,0 +1,115 @@
+"""Where an item with a lead time will stand when today's order arrives.
+
+Its stock is run forward over a few fixed paths of demand. On the way, open orders arrive, sales are lost or
+wait, and conversions lift the stock to its usual level. That gives the position to order from, and the
+conversions that the item will claim from the pool. Each unit ordered lowers that claim.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convertible_cli.arrays import Floats, Indices
+from convertible_cli.demand.base import Demand
+from convertible_cli.solvers.schedule.problem import Stages
+
+# E(x + σZ)⁺ is near (x + √(x² + (kσ)²)) / 2 for a standard normal Z, and equal at x = 0 with this k.
+_SOFTNESS = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Runs × items, for the day on which today's order would arrive, or else the last period.
+
+    stock, sd: the stock's mean and spread on that day, without the order.
+    converted: the conversions expected between today and that day.
+    level: what conversions will lift the stock to on that day.
+    lead_demand, cover_demand: the mean demand before that day, and with that day's.
+    doubt: the spread of that day's closing stock, as a share of what it is when all demand waits.
+    """
+
+    stock: Floats
+    sd: Floats
+    converted: Floats
+    level: Floats
+    lead_demand: Floats
+    cover_demand: Floats
+    doubt: Floats
+
+    def claim(self, order: Floats) -> Floats:
+        """The conversions expected after today's, up to and with that day's."""
+        lacking = self.level - self.stock - order
+        return self.converted + 0.5 * (lacking + np.sqrt(lacking**2 + (_SOFTNESS * self.sd) ** 2))
+
+    def order_for(self, claim: Floats) -> Floats:
+        """The order that leaves this claim."""
+        on_the_day = np.maximum(claim - self.converted, np.finfo(float).eps)
+        return self.level - self.stock - on_the_day + (_SOFTNESS * self.sd) ** 2 / (4.0 * on_the_day)
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    """Items with a lead time, in falling order of it. `paths` of demand are periods × paths × 1 × items."""
+
+    items: Indices
+    stages: Stages
+    paths: Floats
+
+    @classmethod
+    def of(cls, stages: Stages, items: Indices, paths: int) -> "Pipeline":
+        items = items[np.argsort(-stages.lead_time[items], kind="stable")]
+        part = stages.take(items)
+        # A Latin hypercube: each period has every slice of demand once, in an order of its own.
+        rng = np.random.default_rng(0)
+        demand = [rng.permutation(_slice_means(demand, paths)) for demand in part.demand]
+        return cls(items, part, np.array(demand)[:, :, None, :])
+
+    def project(self, period: int, stock: Floats, due: Floats, levels: Floats) -> Projection:
+        """`stock` is after today's conversions, and `due` is later periods × runs × items.
+
+        `levels` are periods × items: what conversions usually lift the stock to.
+        """
+        stages = self.stages
+        wait = np.minimum(stages.lead_time, stages.periods - 1 - period)
+        lowest = np.where(stages.waits, -np.inf, 0.0)
+        ahead = np.repeat(stock[None], self.paths.shape[1], axis=0)
+        converted = np.zeros_like(stock)
+        demand = np.zeros(self.paths.shape[1:])
+        for passed in range(wait.max()):
+            moving = slice(np.count_nonzero(wait > passed))
+            now = ahead[..., moving]
+            if passed:
+                lifted = np.maximum(levels[period + passed, moving] - now, 0.0)
+                lifted = np.minimum(lifted, stages.converting.most[moving])
+                converted[:, moving] += lifted.mean(axis=0)
+                now += lifted
+            now -= self.paths[period + passed, ..., moving]
+            demand[..., moving] += self.paths[period + passed, ..., moving]
+            np.maximum(now, lowest[moving], out=now)
+            if passed < len(due):
+                now += due[passed, :, moving]
+
+        day = (period + wait, np.arange(len(stages)))
+        variance = ahead.var(axis=0)
+        on_the_day = stages.sd[day] ** 2 + np.finfo(float).eps
+        lead_demand = demand.mean(axis=0)
+        mean = ahead.mean(axis=0)
+        return Projection(
+            stock=mean,
+            sd=np.sqrt(variance),
+            converted=converted,
+            level=np.where(
+                np.isfinite(levels[day]) & (wait > 0), levels[day], mean - stages.pool.most.sum() * 1e3
+            ),
+            lead_demand=lead_demand,
+            cover_demand=lead_demand + stages.mean[day],
+            doubt=np.sqrt((variance + on_the_day) / (demand.var(axis=0) + on_the_day)),
+        )
+
+
+def _slice_means(demand: Demand, slices: int) -> Floats:
+    """The mean of each of several equally likely slices of demand: slices × items."""
+    tails = np.arange(1, slices)[:, None] / slices + np.zeros_like(demand.mean)
+    edges = demand.tail_quantile(tails)
+    above = demand.expected_shortage(edges) + tails * edges
+    return slices * np.diff(above, axis=0, prepend=0.0, append=demand.mean[None])

@@ -1,0 +1,130 @@
+"""Find a good policy for the problem of `problem.py`, price it, and bound the best one.
+
+1. `bound.py` finds the price of a convertible unit in each period at which the pool suffices on average.
+2. `targets.py` works out what each item wants at a ladder of prices about those.
+3. `keeping.py` simulates the policy of `policy.py`, and learns what a kept unit is worth and how prices move.
+   Steps 2 and 3 alternate a few times.
+4. `tuning.py` nudges the result, and `pricing.py` runs it on new scenarios beside `repeated.py`.
+
+Every step's work is a count that depends only on the problem's size, so a seed gives one answer.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from convertible_cli.arrays import Floats
+from convertible_cli.progress import Progress, part_of
+from convertible_cli.solvers.schedule.bound import best_prices, lower_bound
+from convertible_cli.solvers.schedule.grid import Band, lay_out
+from convertible_cli.solvers.schedule.keeping import at_usual_prices, observe, revalue
+from convertible_cli.solvers.schedule.ladder import Ladder
+from convertible_cli.solvers.schedule.pipeline import Pipeline
+from convertible_cli.solvers.schedule.policy import Policy
+from convertible_cli.solvers.schedule.pricing import Priced, price
+from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.repeated import Repeated
+from convertible_cli.solvers.schedule.simulation import draw
+from convertible_cli.solvers.schedule.targets import plan_targets
+from convertible_cli.solvers.schedule.tuning import tune
+
+_GRID_CELLS = 200_000
+_MOST_LEVELS = 1024
+_STEPS = 4
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much work each step gets. A small problem gets more runs, since fewer items average its luck."""
+
+    rungs: int
+    rounds: int
+    paths: int
+    learning_runs: int
+    tuning_runs: int
+    pricing_runs: int
+
+    @classmethod
+    def for_(cls, stages: Stages, bands: Sequence[Band]) -> "Effort":
+        classes = len(stages.pool)
+        table_cells = classes * stages.periods * sum(band.levels.size for band in bands)
+        # A run's work, in decisions for one plain item. Lots and lead times take more.
+        work = (
+            stages.periods * classes * (1.0 + 4.0 * stages.comes_in_lots + 1.0 * (stages.lead_time > 0)).sum()
+        )
+        rungs = _within(4e6 / table_cells, 16, 64)
+        return cls(
+            rungs=rungs,
+            rounds=_within(2e7 / (rungs * table_cells), 1, 3),
+            paths=_within(1e4 / work, 8, 16),
+            learning_runs=_within(1e7 / (rungs * work), 8, 1000),
+            tuning_runs=_within(2e5 / work, 2, 3000),
+            pricing_runs=_within(5e6 / work, 50, 20_000),
+        )
+
+
+def _within(count: float, least: int, most: int) -> int:
+    return int(min(max(count, least), most))
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The policy, what it cost in `runs` scenarios, and a cost that no policy beats."""
+
+    policy: Policy
+    priced: Priced
+    runs: int
+    lower_bound: float
+
+
+def search(stages: Stages, runs: int | None, seed: int, progress: Progress) -> Found:
+    """`runs` and `seed` are those of the pricing. The policy depends on neither."""
+    policy, prices, effort = find_policy(stages, progress)
+    runs = runs or effort.pricing_runs
+    rival = Repeated(stages, effort.rungs)
+    rng = np.random.default_rng([seed, 1])
+    priced = price(stages, policy.decide, rival.decide, prices, rng, runs, part_of(progress, 3, _STEPS))
+    return Found(policy, priced, runs, lower_bound(stages, prices))
+
+
+def find_policy(stages: Stages, progress: Progress) -> tuple[Policy, Floats, Effort]:
+    """The policy, the prices that give the bound, and the effort that suits the problem."""
+    rng = np.random.default_rng([0, 0])
+    progress(0, _STEPS)
+    bands = list(lay_out(stages, _GRID_CELLS, _MOST_LEVELS))
+    effort = Effort.for_(stages, bands)
+    prices = best_prices(stages, bands)
+    progress(1, _STEPS)
+    policy = _learn(stages, bands, prices, effort, rng, part_of(progress, 1, _STEPS))
+    trials = list(draw(stages, rng, effort.tuning_runs))
+    checks = list(draw(stages, rng, 2 * effort.tuning_runs))
+    return tune(policy, trials, checks, part_of(progress, 2, _STEPS)), prices, effort
+
+
+def _learn(
+    stages: Stages,
+    bands: Sequence[Band],
+    prices: Floats,
+    effort: Effort,
+    rng: "np.random.Generator",
+    progress: Progress,
+) -> Policy:
+    ladder = Ladder.about(stages, prices.T, effort.rungs)
+    targets = plan_targets(stages, bands, ladder)
+    waiting = stages.lead_time > 0
+    pipelines = {
+        column: Pipeline.of(stages, np.flatnonzero(waiting & (targets.home == column)), effort.paths)
+        for column in np.unique(targets.home[waiting]).tolist()
+    }
+    policy = Policy(stages, ladder, targets, at_usual_prices(stages, ladder), pipelines)
+    del targets
+    scenarios = list(draw(stages, rng, effort.learning_runs))
+    # The first runs follow a mere guess, and the last only bring the worths in line with the final targets.
+    for number in range(effort.rounds + 2):
+        keeping, ladder = revalue(policy, observe(policy, scenarios), rng)
+        policy = replace(policy, keeping=keeping)
+        if 0 < number <= effort.rounds:
+            policy = replace(policy, ladder=ladder, targets=plan_targets(stages, bands, ladder))
+        progress(number + 1, effort.rounds + 2)
+    return policy

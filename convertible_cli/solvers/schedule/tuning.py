@@ -1,0 +1,77 @@
+"""Choose the policy's few nudges by simulation.
+
+The dynamic programs take each item alone, and miss how its demand moves the price of units. The nudges make
+up for that. Every trial runs on the same scenarios, so that differences in cost are not luck, and the best
+is kept only if it also wins on scenarios that did not choose it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from convertible_cli.arrays import Floats
+from convertible_cli.progress import Progress
+from convertible_cli.solvers.schedule.policy import Nudges, Policy
+from convertible_cli.solvers.schedule.simulation import Scenarios, simulate
+
+_FIRST_STEP = 0.3
+_LAST_STEP = 0.03
+_WIDEST = 3.0
+_TRIALS_A_NUDGE = 7
+
+
+def tune(
+    policy: Policy, trials: Sequence[Scenarios], checks: Sequence[Scenarios], progress: Progress
+) -> Policy:
+    """The policy with the best nudges on the `trials`, or as it is if they lose on the `checks`."""
+    from scipy.optimize import minimize
+
+    names = _nudges_that_matter(policy)
+    if not names:
+        return policy
+    most_trials = _TRIALS_A_NUDGE * len(names)
+    untuned = _mean_cost(policy, trials)
+    done = 0
+
+    def nudged(values: Floats) -> Policy:
+        return replace(policy, nudges=Nudges(**dict(zip(names, values.tolist(), strict=True))))
+
+    def extra_cost(values: Floats) -> float:
+        nonlocal done
+        done += 1
+        progress(min(done, most_trials), most_trials)
+        return _mean_cost(nudged(values), trials) - untuned if values.any() else 0.0
+
+    # The cost is a staircase in the nudges, so the method fits a bowl to wide steps and uses no gradient.
+    found = minimize(
+        extra_cost,
+        np.zeros(len(names)),
+        method="COBYQA",
+        bounds=[(-_WIDEST, _WIDEST)] * len(names),
+        options={"maxfev": most_trials, "initial_tr_radius": _FIRST_STEP, "final_tr_radius": _LAST_STEP},
+    )
+    tuned = nudged(found.x)
+    return tuned if found.fun < 0 and _mean_cost(tuned, checks) < _mean_cost(policy, checks) else policy
+
+
+def _nudges_that_matter(policy: Policy) -> list[str]:
+    stages = policy.stages
+    if not stages.sd.any():
+        return []
+    converts = stages.converting.is_open.any()
+    matters = {
+        "level": converts,
+        "keep": converts,
+        "order_level": bool(policy.pipelines),
+        "order_keep": converts and bool(policy.pipelines),
+        "last_order_level": bool(policy.pipelines),
+    }
+    return [name for name, does in matters.items() if does]
+
+
+def _mean_cost(policy: Policy, blocks: Sequence[Scenarios]) -> float:
+    total = sum(
+        period.cost.sum() for block in blocks for period in simulate(policy.stages, policy.decide, block)
+    )
+    return float(total) / sum(block.runs for block in blocks)
