@@ -7,6 +7,7 @@ convertible:
 model: normal
 
 # budget: 45000           # a cap on converting plus buying
+# resources: {hours: 220} # other caps; an item then says conversion_uses: {hours: 2.5}
 # history: sales.csv      # forecast from sales; then leave out model, mean and sd
 
 # A table works too: items: items.csv
@@ -19,7 +20,9 @@ items:
     mean: 80              # mu: expected demand
     sd: 20                # sigma: its standard deviation
     stock: 30             # I: on hand; negative for a backlog
-    # Optional: price, service_level, max_purchase, max_convert, model
+    # Optional: model, values, probabilities, replaces, price, on_order, service_level,
+    # fill_rate_target, max_purchase, max_convert, pack_size, min_purchase, min_convert, order_cost,
+    # setup_cost, yield, conversion_uses, purchase_uses, holding_cost, backorder_cost, lead_time
   - {name: "2", purchase_cost: 400, conversion_cost: 351, salvage: 250,
      shortage_cost: 503, mean: 90, sd: 25, stock: 20}
   - {name: "3", purchase_cost: 300, conversion_cost: 280, salvage: 151,

@@ -56,6 +56,7 @@ class Field:
     required: a file must say something, if only "none".
     headers: other names for it, parted by commas. weak_headers serve when no column has a better one.
     gloss: further words that only describe the field when a header has them in brackets.
+    help: a few words, fit for a header's brackets. comment: a starter's fuller words, if any.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Field:
     weak_headers: str = ""
     gloss: str = ""
     other_argument: str = ""
+    comment: str = ""
 
     @property
     def argument(self) -> str:
@@ -100,6 +102,7 @@ ITEM_FIELDS = (
         Role.COST,
         "to buy one",
         symbol="v",
+        comment="to buy one; none if it cannot be bought",
         default=math.inf,
         required=True,
         headers="v,vj,purchase price,purchase costs,purchasing cost,buy cost,buy price,buying cost,"
@@ -112,6 +115,7 @@ ITEM_FIELDS = (
         Role.COST,
         "to convert a unit into one",
         symbol="c",
+        comment="to convert one unit into it; none if that cannot be done",
         default=math.inf,
         shape=Shape.BY_CLASS,
         required=True,
@@ -125,6 +129,7 @@ ITEM_FIELDS = (
         Role.COST,
         "from a leftover",
         symbol="g",
+        comment="what a leftover brings; negative for a disposal cost",
         default=0.0,
         allowed=ANY_SIGN,
         headers="g,gj,salvage value,salvage price,scrap value,residual value,resale value,leftover value,"
@@ -136,6 +141,7 @@ ITEM_FIELDS = (
         Role.COST,
         "for one unit short",
         symbol="B",
+        comment="all that one unit short costs, the lost price included",
         headers="b,bj,shortage penalty,shortage costs,shortage penalty cost,stockout cost,stockout penalty,"
         "penalty cost,lost sale cost,lost sales cost,backorder cost,cost shortage",
         weak_headers="penalty,shortage",
@@ -147,6 +153,7 @@ ITEM_FIELDS = (
         Role.DEMAND,
         "of demand",
         symbol="μ",
+        comment="expected demand",
         shape=Shape.BY_PERIOD,
         headers="mu,muj,μ,μj,mean demand,demand mean,average demand,avg demand,demand avg,demand average,"
         "expected demand,forecast mean,mean forecast",
@@ -158,6 +165,7 @@ ITEM_FIELDS = (
         Role.DEMAND,
         "of demand",
         symbol="σ",
+        comment="its standard deviation",
         shape=Shape.BY_PERIOD,
         headers="sigma,sigmaj,σ,σj,std,std dev,st dev,std deviation,standard dev,standard deviation,"
         "demand sd,sd demand,demand std,std demand,demand std dev,std dev demand,demand stdev,stdev demand,"
@@ -169,6 +177,7 @@ ITEM_FIELDS = (
         Role.COST,
         "on hand",
         symbol="I",
+        comment="on hand; negative for a backlog",
         default=0.0,
         allowed=ANY_SIGN,
         headers="i,ij,on hand,stock on hand,on hand stock,inventory,inventory on hand,on hand inventory,"
@@ -200,7 +209,8 @@ ITEM_FIELDS = (
         Role.DEMAND,
         "earlier part numbers whose sales count as this item's",
         shape=Shape.LIST,
-        headers="supersedes,predecessor,predecessors,replaces part,replaces item",
+        headers="supersedes,predecessor,predecessors,replaces part,replaces item,replaces part number,"
+        "replaces sku,old part number,previous part number,old sku,previous sku",
     ),
     Field(
         "price",
@@ -217,7 +227,8 @@ ITEM_FIELDS = (
         "already ordered and paid for",
         default=0.0,
         shape=Shape.ARRIVALS,
-        headers="open orders,open order,open po,open purchase orders,on purchase order,on po",
+        headers="open orders,open order,open po,open purchase orders,on purchase order,on po,"
+        "on order stock,stock on order",
     ),
     Field(
         "service_level",
@@ -238,7 +249,7 @@ ITEM_FIELDS = (
         "the least expected share of demand met",
         default=0.0,
         allowed=_SHARE,
-        headers="target fill rate,min fill rate,minimum fill rate",
+        headers="target fill rate,min fill rate,minimum fill rate,fill rate goal",
         gloss="0 1 100 percent fraction",
     ),
     Field(
@@ -266,7 +277,8 @@ ITEM_FIELDS = (
         default=1.0,
         allowed=Range(1.0, whole=True, advice="is not a whole number from 1. Leave it out for no packs."),
         headers="order multiple,case pack,pack,case size,purchase multiple,rounding value,units per pack,"
-        "units per case",
+        "units per case,pack multiple,case pack size,standard pack,std pack,spq,pack qty,case qty,"
+        "qty per pack,qty per case,ordering multiple,order increment,buy multiple",
     ),
     Field(
         "min_purchase",
@@ -274,7 +286,8 @@ ITEM_FIELDS = (
         Role.RULE,
         "buy nothing, or at least this",
         default=0.0,
-        headers="moq,minimum order,min order,minimum order quantity,min order qty,minimum purchase,min buy",
+        headers="moq,minimum order,min order,minimum order quantity,min order qty,minimum purchase,min buy,"
+        "minimum buy,min order size,minimum order size,min lot size,minimum lot size",
     ),
     Field(
         "min_convert",
@@ -282,7 +295,8 @@ ITEM_FIELDS = (
         Role.RULE,
         "convert nothing, or at least this",
         default=0.0,
-        headers="minimum convert,min conversion,minimum conversion,min batch,minimum batch,min batch size",
+        headers="minimum convert,min conversion,minimum conversion,min batch,minimum batch,min batch size,"
+        "minimum batch size,min run,minimum run",
     ),
     Field(
         "order_cost",
@@ -290,7 +304,7 @@ ITEM_FIELDS = (
         Role.RULE,
         "paid once if any is bought",
         default=0.0,
-        headers="ordering cost,fixed order cost,cost per order,order fee",
+        headers="ordering cost,fixed order cost,cost per order,order fee,fixed ordering cost,order costs",
     ),
     Field(
         "setup_cost",
@@ -298,7 +312,7 @@ ITEM_FIELDS = (
         Role.RULE,
         "paid once if any is converted",
         default=0.0,
-        headers="changeover cost,fixed setup cost,cost per setup",
+        headers="changeover cost,fixed setup cost,cost per setup,setup costs",
     ),
     Field(
         "yield",
@@ -309,7 +323,7 @@ ITEM_FIELDS = (
         allowed=Range(1e-6, 1.0, advice="is not a chance above 0 and up to 1. Write 80% as 0.8 or 80%."),
         shape=Shape.BY_CLASS,
         other_argument="yield_",
-        headers="conversion yield,repair yield,yield rate,success rate",
+        headers="conversion yield,repair yield,yield rate,success rate,rework yield,refurbishment yield",
         gloss="0 1 100 percent fraction probability",
     ),
     Field(
@@ -333,9 +347,10 @@ ITEM_FIELDS = (
         "money",
         Role.SCHEDULE,
         "to keep one for a period",
-        headers="carrying cost,storage cost",
+        headers="carrying cost,storage cost,inventory holding cost,holding cost per period",
+        gloss="period",
     ),
-    Field("backorder_cost", "money", Role.SCHEDULE, "for one unit that waits a period"),
+    Field("backorder_cost", "money", Role.SCHEDULE, "for one unit that waits a period", gloss="period"),
     Field(
         "lead_time",
         "count",
@@ -343,7 +358,7 @@ ITEM_FIELDS = (
         "the periods that a purchase takes to arrive",
         default=0.0,
         allowed=Range(most=limits.HORIZON, whole=True, advice="is not a whole number of periods from 0."),
-        headers="purchase lead time,supplier lead time",
+        headers="purchase lead time,supplier lead time,lead time periods",
         gloss="periods",
     ),
 )
@@ -364,6 +379,7 @@ CLASS_FIELDS = (
         Role.COST,
         "in all",
         symbol="N",
+        comment="returns or semi-finished units on hand",
         required=True,
         other_argument="convertible_units",
         headers="n,convertible units",
@@ -375,6 +391,7 @@ CLASS_FIELDS = (
         Role.COST,
         "from one not converted",
         symbol="g0",
+        comment="what one brings if it is not converted",
         default=0.0,
         allowed=ANY_SIGN,
         other_argument="convertible_salvage",
@@ -386,7 +403,8 @@ CLASS_FIELDS = (
         Role.SCHEDULE,
         "to keep one for a period",
         other_argument="convertible_holding_cost",
-        headers="carrying cost,storage cost",
+        headers="carrying cost,storage cost,holding cost per period",
+        gloss="period",
     ),
     Field(
         "returns",
@@ -395,8 +413,16 @@ CLASS_FIELDS = (
         "the mean number that come in a period",
         default=0.0,
         shape=Shape.BY_PERIOD,
+        headers="mean returns,returns mean,expected returns,returns per period",
     ),
-    Field("returns_sd", "quantity", Role.SCHEDULE, "of those returns", shape=Shape.BY_PERIOD),
+    Field(
+        "returns_sd",
+        "quantity",
+        Role.SCHEDULE,
+        "of those returns",
+        shape=Shape.BY_PERIOD,
+        headers="sd returns,returns std dev",
+    ),
 )
 
 INSTANCE_FIELDS = (

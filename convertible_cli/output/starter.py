@@ -1,29 +1,30 @@
 """A first instance to edit: the paper's example, with each field explained."""
 
 import csv
+import json
+import textwrap
 from importlib.resources import files
 from io import BytesIO, StringIO
 from pathlib import Path
+from string import Template
 from typing import Any
 
-import yaml
-
 from convertible_cli.errors import InputError
+from convertible_cli.model.fields import CLASS_FIELDS, ITEM_FIELDS, Field
 from convertible_cli.output.files import check_target, write_files
 
-# A table has no comments, so its headers carry their meaning in brackets, which the reader allows.
-_HINTS = {
-    "name": "",
-    "purchase_cost": "to buy one",
-    "conversion_cost": "to convert a unit into one",
-    "salvage": "from a leftover",
-    "shortage_cost": "for one unit short",
-    "mean": "of demand",
-    "sd": "of demand",
-    "stock": "on hand",
-    "convertible_units": "in all",
-    "convertible_salvage": "from one not converted",
-}
+_UNITS = {"units": 150, "salvage": 5}
+_COLUMNS = ("name", "purchase_cost", "conversion_cost", "salvage", "shortage_cost", "mean", "sd", "stock")
+_ROWS = (
+    ("1", 300, 150, 125, 400, 80, 20, 30),
+    ("2", 400, 351, 250, 503, 90, 25, 20),
+    ("3", 300, 280, 151, 320, 120, 17, 20),
+    ("4", 50, 40, 20, 70, 230, 60, 50),
+)
+_ITEM = {field.name: field for field in ITEM_FIELDS}
+_CLASS = {field.name: field for field in CLASS_FIELDS}
+_COMMENT_COLUMN = 26
+_LINE_WIDTH = 100
 
 
 def init(path: str | Path = "instance.yaml") -> Path:
@@ -37,16 +38,54 @@ def init(path: str | Path = "instance.yaml") -> Path:
 
 
 def starter(ending: str) -> bytes:
-    text = (files("convertible_cli.output") / "templates" / "starter.yaml").read_bytes()
+    """The content of a starter whose name has this ending."""
     if ending in (".yaml", ".yml"):
-        return text
-    if ending not in (".csv", ".xlsx"):
-        raise InputError("init writes .yaml, .csv or .xlsx. Give a name with one of those endings.")
-    example = yaml.safe_load(text)
-    example["items"][0] |= {f"convertible_{key}": value for key, value in example["convertible"].items()}
-    header = [f"{field} ({hint})" if hint else field for field, hint in _HINTS.items()]
-    rows = [header, *([item.get(field) for field in _HINTS] for item in example["items"])]
-    return _csv(rows) if ending == ".csv" else _workbook(rows)
+        return _yaml()
+    if ending == ".csv":
+        return _csv(_table())
+    if ending == ".xlsx":
+        return _workbook(_table())
+    raise InputError("init writes .yaml, .csv or .xlsx. Give a name with one of those endings.")
+
+
+def _yaml() -> bytes:
+    first, *others = (dict(zip(_COLUMNS, row, strict=True)) for row in _ROWS)
+    template = (files("convertible_cli.output") / "templates" / "starter.yaml").read_text(encoding="utf-8")
+    text = Template(template).substitute(
+        units="\n".join(_explained("  ", _CLASS[name], value) for name, value in _UNITS.items()),
+        first_name=first.pop("name"),
+        first_item="\n".join(_explained("    ", _ITEM[name], value) for name, value in first.items()),
+        optional=_optional_fields(),
+        other_items="\n".join(map(_in_one_mapping, others)),
+    )
+    return text.encode()
+
+
+def _explained(indent: str, field: Field, value: object) -> str:
+    # Only ASCII, so that any editor saves the file unharmed.
+    symbol = {"μ": "mu", "σ": "sigma"}.get(field.symbol, field.symbol)
+    comment = f"# {symbol}: {field.comment or field.help}"
+    return f"{indent}{field.name}: {value} ".ljust(_COMMENT_COLUMN) + comment
+
+
+def _optional_fields() -> str:
+    names = ", ".join(field.name for field in ITEM_FIELDS if field.name not in _COLUMNS)
+    return textwrap.fill(names, _LINE_WIDTH, initial_indent="    # Optional: ", subsequent_indent="    # ")
+
+
+def _in_one_mapping(item: dict[str, Any]) -> str:
+    pairs = [f"{name}: {json.dumps(value)}" for name, value in item.items()]
+    half = len(pairs) // 2
+    return f"  - {{{', '.join(pairs[:half])},\n     {', '.join(pairs[half:])}}}"
+
+
+def _table() -> list[list[Any]]:
+    """A table has no comments, so its headers carry their meaning in brackets, which the reader allows."""
+    header = ["name"]
+    header += [f"{name} ({_ITEM[name].help})" for name in _COLUMNS[1:]]
+    header += [f"{_CLASS[name].argument} ({_CLASS[name].help})" for name in _UNITS]
+    first, *others = _ROWS
+    return [header, [*first, *_UNITS.values()], *([*row, *[None] * len(_UNITS)] for row in others)]
 
 
 def _csv(rows: list[list[Any]]) -> bytes:

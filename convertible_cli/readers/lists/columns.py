@@ -104,7 +104,8 @@ def _field_of(header: str, request: ListRequest) -> tuple[str, Match | None]:
     if match and match.field.keyed_by:
         if match.field.keyed_by == "class":
             key = name_among(key, request.class_names)
-            if match.field.is_new and key not in request.class_names and head != match.field.name:
+            is_for_us = key in request.class_names or (request.class_names and head == match.field.name)
+            if match.field.is_new and not is_for_us:
                 return "", None  # A stored table may have "Yield: last year".
         return f"{match.field.name}:{key}", match
 
