@@ -20,7 +20,7 @@ from convertible_cli.readers.tables.sizes import check_sheet
 from convertible_cli.readers.tables.workbooks.grid import Grid, GridBuilder, Percent, Sheet
 from convertible_cli.readers.tables.workbooks.xml_stream import CellText
 
-_UNSHOWN_TAGS = ("script", "style", "title", "xml", "select", "button", "noscript")
+_UNSHOWN_TAGS = ("script", "style", "title", "xml", "select", "button", "noscript", "comment")
 _LINE_TAGS = ("p", "div", "br", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
 _GROUP_TAGS = ("thead", "tbody", "tfoot")
 _NOT_DISPLAYED = re.compile(r"display\s*:\s*none|visibility\s*:\s*collapse", re.IGNORECASE)
@@ -184,11 +184,11 @@ def _span(written: str | None) -> int:
 
 
 def _value(text: str, cell: dict[str, str | None]) -> object:
-    """Excel and LibreOffice keep a cell's exact number beside the rounded one that it shows."""
+    """Excel, LibreOffice and SheetJS keep a cell's exact number beside the rounded one that it shows."""
     # No-break spaces are how a page indents a name.
     indent = len(text) - len(text.lstrip("\xa0"))
     text = " ".join(text.split())
-    exact = cell.get("x:num") or cell.get("sdval")
+    exact = cell.get("x:num") or cell.get("sdval") or cell.get("data-v")
     if exact and (shown := numeral(text)):
         with suppress(ValueError):
             return Percent(exact) if shown.percent else float(exact)
