@@ -37,11 +37,14 @@ def table_entries(table: Table, request: ListRequest) -> Entries:
     found = match_columns(table, request, price_unit_columns(table) if lists_items else ())
 
     certain = {name: column for name, column in found.by_field.items() if name not in found.tentative}
-    entries = read_cells(table, certain, request)
+    entries = _try_reading(table, found.by_field, found.tentative, request)
+    all_fit = isinstance(entries, Entries)
+    if not isinstance(entries, Entries):
+        entries = read_cells(table, certain, request)
     trimmed = without_totals(table, certain, entries, request.known_names)
     if not len(trimmed):
         raise InputError([*found.problems, Problem("has a header but no rows below it.", place=table.label)])
-    if found.tentative or len(trimmed) < len(table):
+    if not all_fit or len(trimmed) < len(table):
         entries, found = _read_what_fits(trimmed, found, certain, request)
     table = trimmed
     name_entries(table, found.by_field, entries, request.known_names)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -41,36 +42,51 @@ class _Verdict(Enum):
 class _Rows:
     """`labels` are the text columns that could say "Total", names first.
 
-    `values` has a row for each column of numbers, and `needed` marks those that no item leaves blank.
+    `needed` marks the columns of `numbers` that no item leaves blank.
     """
 
     labels: Sequence[pl.Series]
-    values: Floats
+    numbers: Sequence[Floats]
     needed: Mask
 
     def __len__(self) -> int:
-        return self.values.shape[1]
+        return len(self.labels[0])
+
+    @cached_property
+    def values(self) -> Floats:
+        """The numbers, with a row for each of their columns. Most tables never need this copy."""
+        return self.first(len(self))
+
+    def first(self, count: int) -> Floats:
+        count = min(count, len(self))
+        return np.array([column[:count] for column in self.numbers]).reshape(len(self.numbers), count)
+
+    def of(self, row: int) -> Floats:
+        return np.array([column[row] for column in self.numbers])
 
     def says(self, pattern: re.Pattern[str], row: int) -> bool:
         return any(pattern.fullmatch(texts[row] or "") for texts in self.labels)
 
     def filled(self, row: int) -> Mask:
-        return np.isfinite(self.values[:, row]) & (self.values[:, row] != 0)
+        return np.isfinite(self.of(row)) & (self.of(row) != 0)
 
     def is_incomplete(self, row: int) -> bool:
-        return bool(np.isnan(self.values[self.needed, row]).any())
+        return bool(np.isnan(self.of(row)[self.needed]).any())
 
 
 def without_totals(
     table: Table, columns: Mapping[str, int], entries: Entries, known: Sequence[str] | None
 ) -> Table:
-    """The table less its totals rows. `known` are the items' names, where an instance has settled them."""
+    """The table less its totals rows, as `columns` tell them.
+
+    `known` are the items' names, where an instance has settled them.
+    """
     name_column = columns.get("name", columns.get("item"))
     label_columns = dict.fromkeys([0] if name_column is None else [name_column, 0])
     labels = [table.text(column) for column in label_columns]
-    needed = np.array([_is_needed(name, entries) for name in entries.numbers], dtype=bool)
-    values = np.array(list(entries.numbers.values())).reshape(len(needed), len(table))
-    verdicts = _judge(_Rows(labels, values, needed))
+    numbers = {name: entries.numbers[name] for name in columns if name in entries.numbers}
+    needed = np.array([_is_needed(name, entries) for name in numbers], dtype=bool)
+    verdicts = _judge(_Rows(labels, list(numbers.values()), needed))
     totals = {row for row, verdict in verdicts.items() if verdict is _Verdict.TOTAL}
 
     if known is not None and name_column is not None:
@@ -132,7 +148,7 @@ def _is_average(rows: _Rows, row: int, body: Mask) -> bool:
     # Between Low and High, Average is an item.
     if body.sum() < 2 or (body[:row].any() and body[row:].any()):
         return False
-    own = rows.values[:, row]
+    own = rows.of(row)
     means = np.ma.masked_invalid(rows.values[:, body]).mean(axis=1).filled(np.nan)
     fits = _near(own, means) | (own == means.round()) | (own == means.round(1))
     return bool(fits.sum() >= 0.75 * np.isfinite(own).sum())
@@ -140,10 +156,10 @@ def _is_average(rows: _Rows, row: int, body: Mask) -> bool:
 
 def _judge_by_sums(rows: _Rows, row: int, body: Mask) -> _Verdict:
     """Whether a row is the sum of those in `body`, whatever it is called."""
-    own = rows.values[:, row]
+    own = rows.of(row)
     filled = rows.filled(row)
     # A total is no less than the sum of the first rows, which spares a large table the full sum.
-    head = rows.values[:, :_FIRST_ROWS][:, body[:_FIRST_ROWS]]
+    head = rows.first(_FIRST_ROWS)[:, body[:_FIRST_ROWS]]
     if not head.size or np.count_nonzero(filled & (own >= 0.99 * np.nansum(head, axis=1))) < 2:
         return _Verdict.ITEM
 
@@ -175,7 +191,7 @@ def _suspects(rows: _Rows) -> dict[int, bool]:
         hints = texts.str.contains_any(_PARTS_OF_LABELS.split(), ascii_case_insensitive=True)
         found = (hints | texts.is_in(_STARS)).arg_true().tail(_MOST_SUSPECTS)
         for row, is_plain in zip(found, texts.gather(found).str.contains(TOTAL), strict=True):
-            is_whole_item = names[row] is not None and np.isfinite(rows.values[rows.needed, row]).all()
+            is_whole_item = names[row] is not None and np.isfinite(rows.of(row)[rows.needed]).all()
             if texts is names or not is_whole_item:
                 suspects[row] = is_plain or suspects.get(row, False)
     if len(rows) and names[-1] is None:
