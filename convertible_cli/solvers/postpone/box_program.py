@@ -24,7 +24,7 @@ _MOST_BOXES = 20
 _MOST_DOUBTS = 10_000
 _MOST_CELLS = 500_000
 _LEAST_REACH = 0.002
-_MOST_REACH = 0.05
+_MOST_REACH = 0.5
 """Of the first box, as shares of each item's width."""
 _GROW = 4.0
 _SHRINK = 0.6

@@ -48,6 +48,8 @@ class Conversions:
         self.paid = Rates.of_money(instance)
         self.stage = Stage.of(instance, tabulated(part_of_demand(instance, 1 - seen)), whole)
         self.method = self._method()
+        # Enough to put a level that rounding left beside a step of demand on the intended side of it.
+        self._nudge = 0.0 if whole else _ROUNDING * (np.abs(self.stock) + instance.mean + instance.sd + 1)
 
     def _method(self) -> Method:
         instance = self.instance
@@ -59,7 +61,7 @@ class Conversions:
 
     def respond(self, purchase: Floats, scenarios: Floats) -> Iterator[Response]:
         """The conversions in each scenario of early demand, a block of scenarios at a time."""
-        for rows in blocks(*scenarios.shape):
+        for rows in blocks(len(scenarios), self.stage.unit_cost.size):
             early = scenarios[rows]
             position = self.stock + purchase - early
             handout = self.method.hand_out(position)
@@ -82,7 +84,7 @@ class Conversions:
         """Equation (1) in each scenario. The arguments are as in a `Response`."""
         instance = self.instance
         buying = self.paid_for(purchase).sum()
-        converting = outlay(self.stage.unit_cost[:, None, :], convert_from).sum(axis=(0, 2))
+        converting = np.einsum("kj,ksj->s", outlay(self.stage.unit_cost, np.ones(1)), convert_from)
         all_salvaged = (instance.convertible_salvage * instance.convertible_units).sum()
         return self.stage.stock_cost.cost(level).sum(axis=1) + converting + buying - all_salvaged
 
@@ -112,21 +114,15 @@ class Conversions:
 
         It adds to the stock, or stands in for a converted unit.
         """
-        worth = self.stage.stock_cost.worth(response.level + self._nudge(response))
+        worth = self.stage.stock_cost.worth(response.level + self._nudge)
         return np.where(response.convert > 0, np.maximum(worth, response.price), worth).sum(axis=0)
 
     def loss_from_fewer(self, response: Response) -> Floats:
         """The least that one unit fewer loses, likewise: the stock falls, or one more is converted."""
-        fall = 1.0 if self.whole else self._nudge(response)
+        fall = 1.0 if self.whole else self._nudge
         worth = self.stage.stock_cost.worth(response.level - fall)
         may_convert = response.convert < self.stage.most
         return np.where(may_convert, np.minimum(worth, response.price), worth).sum(axis=0)
-
-    def _nudge(self, response: Response) -> Floats | float:
-        """Enough to put a level that rounding left beside a step of demand on the intended side of it."""
-        if self.whole:
-            return 0.0
-        return _ROUNDING * (np.abs(response.level) + np.abs(response.early) + response.convert + 1)
 
 
 def _over_classes(combine: np.ufunc, by_class: Floats) -> Floats:

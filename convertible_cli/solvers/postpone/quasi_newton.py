@@ -5,7 +5,7 @@ scenarios did, and a library cannot set its caller's thread count without a furt
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,27 +93,26 @@ class _LineSearch:
         return _Visit(inside, *self.function(inside))
 
 
-def _newton_step(slope: Floats, history: Iterable[tuple[Floats, Floats]], free: Mask) -> Floats:
+def _newton_step(slope: Floats, history: Sequence[tuple[Floats, Floats]], free: Mask) -> Floats:
     """The two-loop recursion, over the coordinates that no bound holds.
 
     `history` pairs each past move with the turn that it gave the slope.
     """
-    bends = []
-    for past_move, past_turn in history:
-        move = past_move * free
-        turn = past_turn * free
-        bend = move @ turn
-        if bend > _NO_BEND * (move @ move):
-            bends.append((move, turn, bend))
+    if not history:
+        return -slope
+    moves, turns = np.array(history).transpose(1, 0, 2) * free
+    bends = (moves * turns).sum(axis=1)
+    usable = np.flatnonzero(bends > _NO_BEND * (moves**2).sum(axis=1)).tolist()
+    if not usable:
+        return -slope
 
     step = -slope
-    weights = []
-    for move, turn, bend in reversed(bends):
-        weights.append(move @ step / bend)
-        step = step - weights[-1] * turn
-    if bends:
-        _, turn, bend = bends[-1]
-        step = step * bend / (turn @ turn)
-    for (move, turn, bend), weight in zip(bends, reversed(weights), strict=True):
-        step = step + (weight - turn @ step / bend) * move
+    weights = np.zeros(len(bends))
+    for past in reversed(usable):
+        weights[past] = moves[past].dot(step) / bends[past]
+        step -= weights[past] * turns[past]
+    newest = usable[-1]
+    step *= bends[newest] / turns[newest].dot(turns[newest])
+    for past in usable:
+        step += (weights[past] - turns[past].dot(step) / bends[past]) * moves[past]
     return step

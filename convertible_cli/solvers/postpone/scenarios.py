@@ -9,12 +9,12 @@ from convertible_cli.demand.base import Demand
 _SOBOL_DIMENSIONS = 21_201
 _EDGE = 2.0**-32
 """Chances keep this far from 0 and 1, where demand would be infinite."""
-_BLOCK_CELLS = 1 << 15
+_BLOCK_CELLS = 1 << 16
 
 
-def blocks(rows: int, items: int) -> list[slice]:
+def blocks(rows: int, cells_a_row: int) -> list[slice]:
     """Runs of rows small enough for their working arrays to stay in the processor's cache."""
-    size = max(_BLOCK_CELLS // items, 1)
+    size = max(_BLOCK_CELLS // cells_a_row, 1)
     return [slice(start, start + size) for start in range(0, rows, size)]
 
 

@@ -136,9 +136,9 @@ def _extra_cost(unit_cost: Floats, highest: float) -> Floats:
 
 
 def _smallest_stake(stage: Stage) -> float:
-    """The least that any item loses by converting a unit too few or too many."""
+    """The least that any item loses by converting a unit too few or too many, where it loses at all."""
     cheapest = stage.unit_cost.min(axis=0)
     too_few = stage.shortage_cost - cheapest
     too_many = np.abs(cheapest - stage.stock_cost.salvage)
-    stakes = np.minimum(too_few, too_many)[too_few > 0]
-    return float(stakes.min(initial=np.inf))
+    stakes = np.array([too_few, too_many])[:, too_few > 0]
+    return float(stakes[stakes > 0].min(initial=np.inf))

@@ -16,25 +16,33 @@ class Greedy:
 
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
-        worth = np.concatenate([stage.shortage_cost, stage.stock_cost.salvage])
-        gain = worth - np.tile(stage.unit_cost[0], 2)
-        self.order = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]
+        gain = stage.shortage_cost - stage.unit_cost[0]
+        leftover_gain = stage.stock_cost.salvage - stage.unit_cost[0]
+        self.leftovers_pay = bool((leftover_gain > 0).any())
+        if self.leftovers_pay:
+            gain = np.concatenate([gain, leftover_gain])
+        best_first = np.argsort(-gain, kind="stable")
+        self.rank = np.argsort(best_first)
+        self.order = best_first[: np.count_nonzero(gain > 0)]
         # With every use served, one more unit is worth nothing.
         self.unit_values = np.append(gain[self.order], 0.0)
-        self.leftovers_pay = bool((self.order >= len(stage.most)).any())
 
     def hand_out(self, position: Floats) -> Handout:
         """The conversions at these positions: a row a scenario, a column an item."""
         stage = self.stage
-        # With a row a use, putting the uses in order moves whole rows, which is quick.
-        room = np.ascontiguousarray(stage.wanted(stage.stock_cost.demand.mean, position).T)
+        room = stage.wanted(stage.stock_cost.demand.mean, position)
         if self.leftovers_pay:
-            room = np.vstack([room, stage.most[:, None] - room])
-        in_order = room[self.order]
-        units_left = stage.units[0] - in_order.cumsum(axis=0)
+            room = np.hstack([room, stage.most - room])
+        in_order = room.take(self.order, axis=1)
+        reached = in_order.cumsum(axis=1)
+        served_in_full = np.count_nonzero(reached <= stage.units[0], axis=1)
+        served = room * (self.rank < served_in_full[:, None])
 
-        served = np.zeros(room.shape)
-        served[self.order] = np.maximum(in_order + np.minimum(units_left, 0.0), 0.0)
-        convert = served.reshape(-1, *position.T.shape).sum(axis=0)
-        served_in_full = np.count_nonzero(units_left >= 0, axis=0)
-        return Handout(np.ascontiguousarray(convert.T)[None], self.unit_values[served_in_full][None])
+        # The use at which the units run out gets what is left of them.
+        short = np.flatnonzero(served_in_full < len(self.order))
+        last = served_in_full[short]
+        given_before = reached[short, last] - in_order[short, last]
+        served[short, self.order[last]] = np.maximum(stage.units[0] - given_before, 0.0)
+        if self.leftovers_pay:
+            served = np.add(*np.hsplit(served, 2))
+        return Handout(served[None], self.unit_values[served_in_full][None])
