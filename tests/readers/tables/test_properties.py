@@ -1,6 +1,7 @@
 """Seeded random files: any dialect reads back equal, and damage gives InputError and nothing else."""
 
 import csv
+import gzip
 import json
 import random
 
@@ -11,6 +12,7 @@ from convertible_cli.errors import InputError
 from convertible_cli.readers.tables import delimited as delimited_reader
 from convertible_cli.readers.tables.opening import Tables
 from tests.readers.files import HEADER, WORKBOOKS, assert_same, delimited, instance_of, parquet, repacked
+from tests.readers.tables import writers
 
 NAMES = [
     "0017",
@@ -98,7 +100,41 @@ def as_parquet(rng, rows):
     return parquet([HEADER, *rows])
 
 
-each_form = pytest.mark.parametrize("form", [as_csv, as_workbook, as_document, as_parquet])
+def as_xlsb(rng, rows):
+    return writers.xlsb(rng.choice([[HEADER, *rows], as_text_table(rng, rows)]))
+
+
+def as_markup(rng, rows):
+    write = rng.choice([writers.html, writers.mhtml, writers.spreadsheet_xml, writers.flat_ods])
+    return write(rng.choice([[HEADER, *rows], as_text_table(rng, rows)]))
+
+
+def as_gzip(rng, rows):
+    return gzip.compress(as_csv(rng, rows), mtime=0)
+
+
+def as_printed_list(rng, rows):
+    """Pages of a few rows each, in a frame of bars or lined up with spaces."""
+    frame = rng.choice(["", "|"])
+    for row in rows:
+        row[0] = row[0].replace("|", "/")
+    widths = [max(len(str(row[column])) for row in [HEADER, *rows]) for column in range(len(HEADER))]
+    sides = ["<", *rng.choices("<>", k=len(HEADER) - 1)]
+
+    def line(row):
+        cells = [f"{cell!s:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)]
+        return frame + (frame or "  ").join(cells) + frame
+
+    lines = []
+    length = rng.randint(1, 5)
+    for page, start in enumerate(range(0, len(rows), length), 1):
+        lines += [f"Stock list, 05.01.2026    Page {page}", "", line(HEADER), "-" * 70]
+        lines += map(line, rows[start : start + length])
+    return "\n".join(lines).encode()
+
+
+FORMS = [as_csv, as_workbook, as_document, as_parquet, as_xlsb, as_markup, as_gzip, as_printed_list]
+each_form = pytest.mark.parametrize("form", FORMS)
 
 
 @each_form
@@ -110,6 +146,11 @@ def test_any_dialect_reads_back_equal(folder, monkeypatch, form):
         instance = folder.load(form(rng, rows), f"seed-{seed}")
         assert_same(instance, instance_of(rows))
         assert instance.input_warnings == ()
+
+
+def has_cells(part):
+    """Whether a part of a zipped workbook is a sheet in XML, or any binary part of an xlsb."""
+    return b"row" in part or b"\0" in part
 
 
 def damaged(rng, data):
@@ -131,7 +172,7 @@ def test_a_damaged_file_is_read_or_refused_with_its_name(folder, monkeypatch, fo
         monkeypatch.setattr(delimited_reader, "LARGE_BYTES", seed % 2 * 10**6)
         data = form(rng, random_rows(rng))
         if data.startswith(b"PK") and seed % 3:
-            data = repacked(data, lambda part, rng=rng: damaged(rng, part) if b"row" in part else part)
+            data = repacked(data, lambda part, rng=rng: damaged(rng, part) if has_cells(part) else part)
         else:
             data = damaged(rng, data)
         try:

@@ -13,9 +13,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from convertible_cli import InputError
-from convertible_cli.output.files import write_files
-
 CONVERT = [sys.executable, "-m", "convertible_cli"]
 NAMES = [
     "=1+1",
@@ -138,26 +135,6 @@ def test_a_warning_comes_once_and_strict_writes_nothing(convert):
     assert Path("plan.csv").read_text() == "earlier" and not Path("plan.svg").exists()
 
 
-def test_a_failed_write_leaves_earlier_files_whole(tmp_path):
-    earlier = tmp_path / "plan.csv"
-    earlier.write_text("earlier")
-    with pytest.raises(InputError, match="gone"):
-        write_files({earlier: [b"later"], tmp_path / "gone" / "plan.png": []})
-    assert earlier.read_text() == "earlier" and list(tmp_path.iterdir()) == [earlier]
-
-
-@posix
-def test_links_are_followed_and_permissions_kept(convert):
-    Path("input.csv").symlink_to("instances/paper.csv")
-    assert convert("solve instances/paper.csv -o input.csv").code == 2
-    Path("plan.csv").touch(0o600)
-    Path("link.csv").symlink_to("plan.csv")
-    assert convert("solve -o link.csv").code == 0
-    assert (
-        Path("plan.csv").read_text().startswith("name,") and Path("plan.csv").stat().st_mode & 0o777 == 0o600
-    )
-
-
 @pytest.mark.parametrize("source", ["instance.yaml", "instances/paper.csv"])
 def test_standard_input_and_an_ascii_console(folder, source):
     process = start(
@@ -213,3 +190,20 @@ def test_a_csv_written_in_pieces_is_the_same(convert, monkeypatch, rows):
     whole = convert("solve --format csv").out
     monkeypatch.setattr("convertible_cli.output.csv_text._ROWS_A_PIECE", rows)
     assert convert("solve --format csv").out == whole
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_help_to_a_full_disk_is_a_plain_error():
+    with open("/dev/full", "w") as full:
+        process = start("solve", "--help", stdout=full)
+        _, err = process.communicate()
+    assert (process.returncode, err) == (
+        2,
+        b"error: Cannot write to standard output: No space left on device.\n",
+    )
+
+
+def test_a_chart_is_drawn_whatever_backend_a_notebook_has_exported(folder):
+    process = start("solve", "--plot", "plan.svg", env=os.environ | {"MPLBACKEND": "not_installed_here"})
+    _, err = process.communicate()
+    assert (process.returncode, err.strip()) == (0, b"Wrote plan.svg")

@@ -8,6 +8,7 @@ import pytest
 from convertible_cli import limits
 from convertible_cli.errors import InputError
 from convertible_cli.readers.load import load
+from convertible_cli.readers.tables import records
 from tests.readers.files import (
     CSV,
     HEADER,
@@ -20,6 +21,7 @@ from tests.readers.files import (
     with_cells,
     xlsx,
 )
+from tests.readers.tables import writers
 
 TABLE = [HEADER, *ROWS]
 
@@ -53,6 +55,23 @@ def test_a_huge_cell_row_or_number(folder):
     assert "limit" in folder.error(with_cells((0, "name", "x" * (limits.CELL_CHARACTERS + 1))))
     assert "limit" in folder.error("x," * limits.TABLE_COLUMNS + "\n" + CSV)
     assert "limit of 1e+12" in folder.error(with_cells((0, "mean", "1e13")))
+
+
+@pytest.mark.parametrize("after", ["", "\n" + CSV])
+def test_a_row_of_too_many_cells_never_reaches_polars(folder, monkeypatch, after):
+    """polars would ask for gigabytes, and end the process where it cannot have them."""
+    monkeypatch.setattr(records.pl, "read_csv", lambda *_, **__: pytest.fail("polars saw the row"))
+    many_rows = CSV + "E,1,1,1,1,1,1,1\n" * 100
+    error = folder.error(many_rows + "1," * limits.TABLE_COLUMNS + after)
+    assert "line 106: is over the limit of 100,000 columns" in error
+
+
+@pytest.mark.parametrize("kind", sorted(writers.ALL.keys() - {"xls"}))
+def test_every_kind_of_sheet_that_can_be_so_large_has_the_limit_on_cells(folder, monkeypatch, kind):
+    write = writers.ALL[kind]
+    monkeypatch.setattr(limits, "SHEET_CELLS", 40)
+    assert len(folder.load(write(TABLE), "book")) == 4
+    assert "6 rows by 8 columns" in folder.error(write([*TABLE, ["E"]]), "book")
 
 
 def test_a_stray_cell_in_the_far_corner_of_a_sheet(folder):
