@@ -24,10 +24,11 @@ def blocks(count: int) -> list[slice]:
 
 def differing_rows(one: Floats, other: Floats) -> Rows:
     """Where the two differ, and a few more rows if that makes a slice, which saves copying every column."""
-    rows = np.flatnonzero(one != other)
-    if rows.size and rows.size > _NEARLY_ALL * (rows[-1] + 1):
-        return slice(int(rows[-1]) + 1)
-    return rows
+    differs = one != other
+    up_to_the_last = len(differs) - int(differs[::-1].argmax())
+    if np.count_nonzero(differs) > _NEARLY_ALL * up_to_the_last:
+        return slice(up_to_the_last)
+    return np.flatnonzero(differs)
 
 
 def rows_among(rows: Rows, places: Indices) -> Indices:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices, Rows, fill_in_order, places_in_runs, rows_among
+from convertible_cli.arrays import Floats, Rows, fill_in_order, places_in_runs, rows_among
 from convertible_cli.errors import SolverError
 from convertible_cli.solvers.line_search.jumps import Jumps, Reading
 from convertible_cli.solvers.line_search.wants import Point, Wants, too_many
@@ -12,6 +12,10 @@ from convertible_cli.solvers.line_search.wants import Point, Wants, too_many
 # Two values of λ closer than this share of the prices cannot be told apart.
 _RESOLUTION = 1e-13
 _SMALLEST_PRICE = 1e-30
+# Ends this close have met. It leaves room for a probe that keeps two tolerances from each.
+_TOLERANCES_APART = 4
+# A price this many times λ takes digits from it.
+_VERY_DEAR = 1e3
 _MOST_PROBES = 2_000
 # The secant has a few probes to find its way. After that, it must halve the bracket every few probes.
 _PROBES_OF_GRACE = 4
@@ -49,7 +53,7 @@ class Bracket:
             if too_many(self.high.total + jumps.at(self.high.value), self.units):
                 return self._share_the_jump()
             if self._ends_have_met():
-                return self._share_the_difference()
+                return self._share_out(slice(None), self.low.convert)
             if self._few_whole_units_are_open():
                 return self._take_the_best_units()
             self.probe(next(trials))
@@ -124,10 +128,12 @@ class Bracket:
 
     def _ends_have_met(self) -> bool:
         width = self.high.value - self.low.value
-        if width <= 4 * self._tolerance():
+        if width > _TOLERANCES_APART * self._tolerance():
+            return False
+        if self.wants.price_size > _VERY_DEAR * self.high.value:
             # A very dear item that has settled must not blunt the search for the others.
             self._drop_settled_items(0.0)
-        return width <= 4 * self._tolerance()
+        return width <= _TOLERANCES_APART * self._tolerance()
 
     def _few_whole_units_are_open(self) -> bool:
         few = _FEW_UNITS + _FEW_UNITS_AN_ITEM * len(self.wants)
@@ -152,18 +158,12 @@ class Bracket:
         _, top = self.wants.curves.jump()
         return self._share_out(tied, np.minimum(top[tied], self.low.convert[tied]))
 
-    def _share_the_difference(self) -> Point:
-        """They go to the items that still differ, though the two ends are the same λ."""
-        differing = np.flatnonzero(self.low.convert > self.high.convert)
-        return self._share_out(differing, self.low.convert[differing])
-
-    def _share_out(self, takers: Indices, most: Floats) -> Point:
+    def _share_out(self, takers: Rows, most: Floats) -> Point:
         """Each of the takers' units up to `most` saves just λ, so any sharing is optimal."""
-        room = np.maximum(most - self.high.convert[takers], 0.0)
-        answer = self._point(self.high.value, self.high.convert, self.units)
-        spare = self.units - self.high.total
-        answer.convert[rows_among(self.items, takers)] += fill_in_order(room, spare)
-        return answer
+        convert = self.high.convert.copy()
+        room = np.maximum(most - convert[takers], 0.0)
+        convert[takers] += fill_in_order(room, self.units - self.high.total)
+        return self._point(self.high.value, convert, self.units)
 
     def _take_the_best_units(self) -> Point:
         """Rank each whole unit in doubt by its saving. The best one that is left out sets λ."""

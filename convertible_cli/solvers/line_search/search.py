@@ -97,9 +97,13 @@ class LineSearch:
     # Where to start. None of this changes the answer.
 
     def _first_trials(self, units: float, guess: float | None) -> tuple[list[float], list[float]]:
-        """Falling values of λ to try as the low end, of which the last is 0, and rising ones for the high."""
+        """Falling values of λ to try as the low end, of which the last is 0, and values for the high end."""
         if guess is not None:
-            return _trials_around(min(guess, self.top.value), _CALLERS_ERROR)
+            guess = min(guess, self.top.value)
+            downward, upward = _trials_around(guess, _CALLERS_ERROR)
+            # It is often the answer itself, and is cheap to try once most items have settled.
+            upward.insert(1, guess)
+            return downward, upward
         if len(self.cost) > _SAMPLE_FROM:
             return _trials_around(self._value_of_sample(units), _SAMPLES_ERROR)
         if len(self.cost) > _BANDS_FROM and self.top.value > 0:
