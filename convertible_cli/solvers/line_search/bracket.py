@@ -47,7 +47,7 @@ class Bracket:
         """The answer, which uses all the units. The search can end in three ways."""
         if self._few_whole_units_are_open():
             return self._take_the_best_units()
-        jumps = Jumps(self.wants, self.low.convert, self.high.convert)
+        jumps = Jumps(self.wants, self.low, self.high)
         trials = self._trial_values(jumps)
         for _ in range(_MOST_PROBES):
             if too_many(self.high.total + jumps.at(self.high.value), self.units):

@@ -1,11 +1,11 @@
 """The jumps in the total wanted, and the λ that they point to."""
 
+from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 import numpy as np
 
-from convertible_cli.arrays import Floats
-from convertible_cli.solvers.line_search.wants import Wants
+from convertible_cli.solvers.line_search.wants import Point, Wants
 
 
 class Reading(NamedTuple):
@@ -16,21 +16,23 @@ class Reading(NamedTuple):
 
 
 class Jumps:
-    """The jumps inside a bracket, at whose ends the items want `more` and `fewer`.
+    """The jumps between the two ends of a bracket, in order of λ.
 
     Where each jump is, and how large, is known without a search. Taking them out of the total leaves a
     curve that a secant can follow.
     """
 
-    def __init__(self, wants: Wants, more: Floats, fewer: Floats) -> None:
+    def __init__(self, wants: Wants, low: Point, high: Point) -> None:
+        (items,) = (wants.margin <= high.value).nonzero()
+        items = items[wants.margin[items].argsort()]
         bottom, top = wants.curves.jump()
-        sizes = np.minimum(top, more) - np.maximum(bottom, fewer)
-        inside = np.flatnonzero(sizes > 0)
-        in_order = inside[wants.margin[inside].argsort()]
-        self._margins = wants.margin[in_order]
+        # An end may be an earlier answer that lies part of the way up a jump.
+        sizes = np.minimum(top[items], low.convert[items]) - np.maximum(bottom[items], high.convert[items])
+        inside = sizes > 0
+        self._margins = wants.margin[items[inside]]
         # Entry k is the size of jump k and all those at higher λ. The last entry is 0.
-        self._onward = np.zeros(len(in_order) + 1)
-        self._onward[:-1] = sizes[in_order][::-1].cumsum()[::-1]
+        self._onward = np.zeros(len(self._margins) + 1)
+        self._onward[:-1] = sizes[inside][::-1].cumsum()[::-1]
 
     def total(self) -> float:
         """The units in all the jumps."""
@@ -38,11 +40,11 @@ class Jumps:
 
     def above(self, value: float) -> float:
         """The units in the jumps at a higher λ than `value`."""
-        return float(self._onward[self._margins.searchsorted(value, "right")])
+        return float(self._onward[bisect_right(self._margins, value)])
 
     def at(self, value: float) -> float:
         """The units in the jumps at exactly λ = `value`."""
-        return float(self._onward[self._margins.searchsorted(value, "left")]) - self.above(value)
+        return float(self._onward[bisect_left(self._margins, value)]) - self.above(value)
 
     def predict(
         self, older: Reading, newer: Reading, units: float, low: float, high: float
@@ -56,16 +58,19 @@ class Jumps:
         if newer.value != older.value:
             fall = max((older.sliding - newer.sliding) / (newer.value - older.value), 0.0)
 
-        first, stop = self._margins.searchsorted((low, high))
-        sliding = newer.sliding - fall * (self._margins[first:stop] - newer.value)
-        total_just_before = sliding + self._onward[first:stop]
-        # Too many are wanted just before each of these jumps, so the answer is at the last, or beyond it.
-        passed = int(np.count_nonzero(total_just_before > units))
+        def enough_before(jump: int) -> bool:
+            sliding = newer.sliding - fall * (self._margins[jump] - newer.value)
+            return bool(sliding + self._onward[jump] <= units)
+
+        first = bisect_left(self._margins, low)
+        stop = bisect_left(self._margins, high)
+        # The total crosses before this jump: at the one before it, or on the slide between the two.
+        following = bisect_left(range(stop), True, first, key=enough_before)
 
         crossing = -np.inf
         if fall > 0:
-            excess = newer.sliding + self._onward[first + passed] - units
+            excess = newer.sliding + self._onward[following] - units
             crossing = newer.value + excess / fall
-        if passed and crossing <= self._margins[first + passed - 1]:
-            return float(self._margins[first + passed - 1]), True
+        if following > first and crossing <= self._margins[following - 1]:
+            return float(self._margins[following - 1]), True
         return float(crossing), False
