@@ -3,7 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from scipy import integrate, optimize, sparse, stats
+
+from convertible_cli import InfeasibleError, solve
 
 
 def distribution(model, mean, sd):
@@ -147,3 +150,44 @@ def assert_kuhn_tucker(solution):
     assert (values * (instance.convertible_units - solution.plan.used) <= 1e-3).all()
     if instance.budget is not None:
         assert solution.budget_price * (instance.budget - solution.spend) <= 1e-3
+
+
+def assert_agrees_with_the_integer_program(instance):
+    expected = unit_program(instance)
+    if expected is None:
+        with pytest.raises(InfeasibleError):
+            solve(instance)
+        return
+    solution = solve(instance)
+    assert_feasible(solution)
+    assert solution.cost == pytest.approx(expected, abs=1e-4)
+    assert solution.proved_optimal
+    assert_kuhn_tucker(solve(instance, whole_units=False))
+
+
+def assert_no_move_of_one_unit_pays(solution):
+    """A proof for whole units of one class at any size: costs are convex, so a local optimum is global."""
+    instance = solution.instance
+    assert_feasible(solution)
+    shortage = instance.demand.expected_shortage
+
+    def worth_of_unit_above(level):
+        prevented = shortage(level) - shortage(level + 1)
+        return instance.salvage + (instance.shortage_cost - instance.salvage) * prevented
+
+    next_worth = worth_of_unit_above(solution.level)
+    at_floor = instance.demand.cdf(solution.level - 1) < instance.service_level - 1e-12
+    last_worth = np.where(at_floor, np.inf, worth_of_unit_above(solution.level - 1))
+    one_more_bought = np.where(solution.purchase + 1 <= instance.max_purchase, instance.purchase_cost, np.inf)
+    one_less_bought = np.where(solution.purchase > 0, instance.purchase_cost, -np.inf)
+    slack = 1e-7
+    assert (next_worth <= one_more_bought + slack).all()
+    assert (one_less_bought <= last_worth + slack).all()
+
+    cost = instance.conversion_cost[:, 0] + instance.convertible_salvage
+    can_take = solution.convert + 1 <= instance.max_convert
+    can_give = solution.convert > 0
+    gain = (np.maximum(next_worth, one_less_bought) - cost)[can_take].max(initial=0.0)
+    loss = (np.minimum(last_worth, one_more_bought)[can_give] - cost[can_give]).min(initial=np.inf)
+    assert gain <= loss + slack
+    assert gain <= slack or solution.convert.sum() + 1 > instance.convertible_units[0]

@@ -1,9 +1,19 @@
+"""Plans for one class, against dynamic programming and the optimality conditions."""
+
+from itertools import product
+
 import numpy as np
 import pytest
 
-from convertible_cli import InfeasibleError, Instance, solve
+from convertible_cli import InfeasibleError, Instance, Plan, solve
+from convertible_cli.model.plan import price_plan
 from tests.instances import awkward, paper
-from tests.oracles import assert_feasible, assert_kuhn_tucker, dynamic_program
+from tests.oracles import (
+    assert_feasible,
+    assert_kuhn_tucker,
+    assert_no_move_of_one_unit_pays,
+    dynamic_program,
+)
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -75,7 +85,35 @@ def test_rounding_the_continuous_plan_is_not_enough():
         convertible_units=4,
         convertible_salvage=1,
     )
-    assert solve(instance).cost == pytest.approx(243.5452, abs=1e-4)
+    best = solve(instance)
+    assert best.cost == pytest.approx(243.5452, abs=1e-4)
+    assert best.cost == pytest.approx(dynamic_program(instance))
+
+    # The best plan buys item 2, of which the continuous plan buys none, so no rounding up or down finds it.
+    continuous = solve(instance, whole_units=False)
+    quantities = [*continuous.convert, *continuous.purchase]
+    roundings = np.array(list(product(*({np.floor(each), np.ceil(each)} for each in quantities))))
+    plans = [Plan(row[:3], row[3:]) for row in roundings if row[:3].sum() <= 4]
+    assert min(price_plan(instance, plan).cost for plan in plans) > best.cost + 1
+
+
+@pytest.mark.parametrize("source", ["purchase", "convert"])
+@pytest.mark.parametrize(
+    ("mean", "shortage_cost", "nearest", "best"), [(2.0, 900, 2, 3), (3.0, 51, 3, 2)], ids=["up", "down"]
+)
+def test_the_nearest_whole_number_is_not_always_the_best(source, mean, shortage_cost, nearest, best):
+    instance = Instance(
+        purchase_cost=[50 if source == "purchase" else None],
+        conversion_cost=[50 if source == "convert" else None],
+        shortage_cost=shortage_cost,
+        mean=mean,
+        sd=0.2,
+        convertible_units=10,
+    )
+    assert round(getattr(solve(instance, whole_units=False), source)[0]) == nearest
+    solution = solve(instance)
+    assert getattr(solution, source)[0] == best
+    assert solution.cost == pytest.approx(dynamic_program(instance))
 
 
 @pytest.mark.parametrize(
@@ -133,13 +171,67 @@ def test_a_huge_shortage_cost_keeps_its_precision():
 def test_no_swap_of_units_improves_a_large_plan(seed):
     instance = awkward(seed, count=70_000, models=("normal", "distribution-free", "poisson"))
     instance = instance.replace(convertible_units=40_000 * 3**seed)
-    solution = solve(instance)
-    assert_feasible(solution)
+    assert_no_move_of_one_unit_pays(solve(instance))
     assert_kuhn_tucker(solve(instance, whole_units=False))
-    shortage, spread = instance.demand.expected_shortage, instance.shortage_cost - instance.salvage
-    cost = instance.conversion_cost[:, 0] + instance.convertible_salvage
-    following = instance.salvage + spread * (shortage(solution.level) - shortage(solution.level + 1))
-    last = instance.salvage + spread * (shortage(solution.level - 1) - shortage(solution.level))
-    gain = np.where(solution.purchase > 0, instance.purchase_cost, following) - cost
-    loss = (np.minimum(last, instance.purchase_cost) - cost)[solution.convert > 0]
-    assert gain.max() <= loss.min() + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_swap_improves_a_plan_with_too_many_units_to_price_one_by_one(seed):
+    models = ("normal", "uniform", "poisson", "distribution-free")
+    instance = awkward(seed, count=3_000 if seed < 6 else 12, limits=seed % 2, models=models)
+    scaled = {name: 1000 * getattr(instance, name) for name in ("mean", "sd", "max_purchase", "max_convert")}
+    # With both sources closed or capped, a floor could rule out every plan.
+    can_be_bought = np.isfinite(instance.purchase_cost) & np.isinf(instance.max_purchase)
+    instance = instance.replace(
+        **scaled,
+        service_level=instance.service_level * can_be_bought,
+        convertible_units=400 * len(instance) * (1 + seed % 7),
+    )
+    assert_no_move_of_one_unit_pays(solve(instance))
+    assert_kuhn_tucker(solve(instance, whole_units=False))
+
+
+@pytest.mark.parametrize("whole", [True, False])
+@pytest.mark.parametrize("size", [1, 10_000])
+@pytest.mark.parametrize("purchase_cost", [30, None], ids=["at a jump", "at a step of demand"])
+def test_a_tie_goes_to_the_earlier_item(purchase_cost, size, whole):
+    instance = Instance(
+        purchase_cost=[purchase_cost] * 3,
+        conversion_cost=10,
+        shortage_cost=64,
+        mean=4 * size,
+        sd=0,
+        convertible_units=6 * size,
+    )
+    assert solve(instance, whole_units=whole).convert.tolist() == [4 * size, 2 * size, 0]
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_a_tie_goes_to_buying(whole):
+    solution = solve(paper(conversion_cost=[295, None, None, None]), whole_units=whole)
+    assert solution.purchase[0] > 0
+    assert not solution.convert.any()
+
+
+@pytest.mark.parametrize(("purchase_cost", "conversion_cost"), [(0.9, 0.2), (0.9, 0.3)])
+def test_lambda_at_a_jump_is_exactly_the_margin(purchase_cost, conversion_cost):
+    margin = purchase_cost - conversion_cost
+    assert conversion_cost + margin != purchase_cost
+    instance = Instance(
+        purchase_cost=[purchase_cost],
+        conversion_cost=conversion_cost,
+        shortage_cost=2,
+        mean=50,
+        sd=5,
+        convertible_units=20,
+    )
+    assert solve(instance).lambda_ == margin
+
+
+def test_a_very_dear_item_that_takes_no_units_costs_the_others_no_precision():
+    others = {"conversion_cost": [15, 35, 28, 4], "shortage_cost": [40, 50, 39, 17], "stock": [0] * 4}
+    dear = {"conversion_cost": 1e11, "shortage_cost": 1e12, "stock": 1000}
+    shared = {"purchase_cost": None, "mean": 80, "sd": 20, "convertible_units": 200}
+    together = {name: [dear[name], *others[name]] for name in others}
+    expected = solve(Instance(**others, **shared)).lambda_
+    assert solve(Instance(**together, **shared)).lambda_ == pytest.approx(expected, abs=1e-9)

@@ -1,22 +1,16 @@
+"""Budgets, floors on service and caps, with one class or several; and what is said when no plan fits."""
+
 import numpy as np
 import pytest
 
 from convertible_cli import InfeasibleError, Instance, evai, explain, solve, sweep
 from tests.instances import awkward, grades, paper
-from tests.oracles import assert_feasible, assert_kuhn_tucker, unit_program
-
-
-def check_against_the_integer_program(instance):
-    expected = unit_program(instance)
-    if expected is None:
-        with pytest.raises(InfeasibleError):
-            solve(instance)
-        return
-    solution = solve(instance)
-    assert_feasible(solution)
-    assert solution.cost == pytest.approx(expected, abs=1e-4)
-    assert solution.proved_optimal
-    assert_kuhn_tucker(solve(instance, whole_units=False))
+from tests.oracles import (
+    assert_agrees_with_the_integer_program,
+    assert_feasible,
+    assert_kuhn_tucker,
+    unit_program,
+)
 
 
 def test_two_grades():
@@ -27,45 +21,10 @@ def test_two_grades():
     assert within.lambda_ is None
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_classes_agree_with_the_integer_program(seed):
-    check_against_the_integer_program(awkward(seed, classes=2 + seed % 3, limits=seed % 2))
-
-
 @pytest.mark.parametrize("seed", range(90))
 def test_budgets_agree_with_the_integer_program(seed):
     instance = awkward(seed, classes=1 + seed % 3, limits=seed % 2)
-    check_against_the_integer_program(instance.replace(budget=37.0 * len(instance) * (seed % 11)))
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_splitting_a_class_changes_nothing(seed):
-    instance = awkward(seed)
-    half = instance.convertible_units[0] // 2
-    split = instance.replace(convertible_units=[half, instance.convertible_units[0] - half], class_names=None)
-    for whole in (True, False):
-        one, two = solve(instance, whole_units=whole), solve(split, whole_units=whole)
-        assert two.cost == pytest.approx(one.cost, abs=1e-6)
-        assert two.unit_values == pytest.approx([one.lambda_] * 2, abs=1e-4)
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_each_lambda_is_the_worth_of_one_more_unit(seed):
-    instance, step = awkward(seed, classes=3), 1e-4
-    solution = solve(instance, whole_units=False)
-    for number, more in enumerate(instance.convertible_units + step * np.eye(3)):
-        saved = solution.cost - solve(instance.replace(convertible_units=more), whole_units=False).cost
-        assert solution.unit_values[number] == pytest.approx(
-            saved / step - instance.convertible_salvage[number], abs=0.1
-        )
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_many_items_start_from_an_estimate_and_end_exact(seed):
-    instance = awkward(seed, classes=5, count=700).replace(convertible_units=np.arange(5) * 60 * 2**seed)
-    instance = instance.replace(max_convert=40)
-    assert solve(instance).cost == pytest.approx(unit_program(instance, most=70, whole=False), abs=1e-4)
-    assert_kuhn_tucker(solve(instance, whole_units=False))
+    assert_agrees_with_the_integer_program(instance.replace(budget=37.0 * len(instance) * (seed % 11)))
 
 
 def test_a_budget_bounds_buying_that_would_have_no_end():
