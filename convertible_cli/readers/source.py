@@ -37,6 +37,9 @@ _DOCUMENT_START = re.compile(
 _MARKUP_START = re.compile(
     rb"(?is)\s*<(?:!doctype|html|table|\?xml|head|meta|body|style|div|(?:ss:)?workbook|[a-z!].*?<table\b)"
 )
+_PADDING = re.compile(rb'(?<=[^\0\s0-9.,;|])\0{1,255}(?=[\t\r\n",;|])')
+"""Zeros that fill a text out to its width. After a digit, or a sector long, they are more likely damage."""
+
 _START_BYTES = 65_536
 
 
@@ -95,6 +98,8 @@ def read_source(path: Path | None, use: OptionUse) -> Source:
     data, warnings = to_utf8(source.data, label, use)
     # Old systems end a file with Ctrl-Z, or pad it with zeros.
     data = data.rstrip(b"\x1a\0")
+    if b"\0" in data:
+        data = _PADDING.sub(b"", data)
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         text = "has a NUL byte, so it is damaged or not text. Save it again as CSV or xlsx."

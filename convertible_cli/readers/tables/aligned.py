@@ -55,7 +55,7 @@ def with_tabs(data: bytes, header_line: int) -> bytes:
 
 def _lines(text: str) -> list[str]:
     """A form feed starts a page, and takes no room."""
-    return _LINE_END.split(text.replace("\f", "").expandtabs())
+    return _LINE_END.split(text.replace("\f", "").replace("\xa0", " ").expandtabs())
 
 
 def _header_spans(lines: Sequence[str], number: int) -> list[_Span]:
@@ -87,14 +87,11 @@ def _cuts(spans: list[_Span], ink: Indices) -> list[int]:
     cuts = []
     for (_, left), (right, _) in pairwise(spans):
         between = ink[left:right]
-        stretches = _stretches(np.flatnonzero(between == between.min()) + left)
+        clearest = np.flatnonzero(between == between.min()) + left
+        stretches = np.split(clearest, np.flatnonzero(np.diff(clearest) > 1) + 1)
         widest = max(stretches, key=lambda stretch: (len(stretch), stretch[0]))
         cuts.append(int(widest[-1]))
     return cuts
-
-
-def _stretches(positions: Indices) -> Iterator[Indices]:
-    yield from np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
 
 
 def _cells(line: str, cuts: list[int]) -> list[str]:

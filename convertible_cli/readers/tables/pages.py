@@ -48,11 +48,13 @@ def without_pages(table: Table) -> Table:
         if header < len(table):
             for row, first in _titles_at_foot(table, page):
                 layout.append(page.pop())
-                if not same_but_for_page(_row_text(table, row), first_titles[first]):
+                if not _same_but_for_page(_row_text(table, row), first_titles[first]):
                     retitled.append((row, first))
         for _ in range(_MOST_FOOTERS):
             if page and _is_footer(table, page[-1]):
                 layout.append(page.pop())
+        if before >= 0 and page and _is_second_line_of_header(table, page[0]):
+            layout.append(page.pop(0))
         totals += [row for row in sorted({*page[:1], *page[-2:]}) if _is_carried(table, row)]
 
     if retitled:
@@ -62,7 +64,7 @@ def without_pages(table: Table) -> Table:
     return table.without_rows(np.array(layout + totals))
 
 
-def same_but_for_page(one: str, other: str) -> bool:
+def _same_but_for_page(one: str, other: str) -> bool:
     """Whether two titles differ at most in spacing, page number and time."""
     return page_title_key(one) == page_title_key(other)
 
@@ -97,7 +99,7 @@ def _titles_at_foot(table: Table, page: list[int]) -> list[tuple[int, int]]:
     left = list(range(len(table.above)))
     for row in reversed(page):
         text = _row_text(table, row)
-        same = [title for title in left if same_but_for_page(text, _text(table.above[title]))]
+        same = [title for title in left if _same_but_for_page(text, _text(table.above[title]))]
         if same:
             found.append((row, same[-1]))
         elif left and _is_shaped_like(table, row, table.above[left[-1]]):
@@ -118,12 +120,17 @@ def _is_shaped_like(table: Table, row: int, title: list[str]) -> bool:
 
 
 def _is_footer(table: Table, row: int) -> bool:
-    cells = table.filled_cells(row).values()
-    return (
-        not any(map(numeral, list(cells)[:-1]))
-        and bool(_FOOTER.search(" ".join(cells)))
-        and (len(cells) < len(table.header))
-    )
+    """Only its last cell may be a number, that of the page."""
+    cells = list(table.filled_cells(row).values())
+    if len(cells) == len(table.header) or any(map(numeral, cells[:-1])):
+        return False
+    return bool(_FOOTER.search(" ".join(cells)))
+
+
+def _is_second_line_of_header(table: Table, row: int) -> bool:
+    """Whether a row has no figures and stands below the first header too, as a row of units does."""
+    cells = table.filled_cells(row)
+    return cells == table.filled_cells(0) and not any(map(str.isdigit, "".join(cells.values())))
 
 
 def _is_carried(table: Table, row: int) -> bool:

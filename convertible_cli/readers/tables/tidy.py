@@ -19,7 +19,7 @@ _UNIT = re.compile(rf"[(\[]?{_WORD}(?: ?(?:/|per) ?{_WORD})?[)\]]?")
 _FOOTER = re.compile(
     r"(?i)(?:printed|exported|generated|created|run)(?: (?:by|on|at|date)\b.*)?|page(?: ?[0-9].*)?|[^0-9]+:"
 )
-_BLANK_OR_RULE = r"^\s*(?:[-=_:+]{%d,}(?:[-=_:+ ])*\s*)?$"
+_BLANK_OR_RULE = r"^\s*(?:[-=_:+`]{%d,}(?:[-=_:+ ])*\s*)?$"
 
 
 def tidy(table: Table) -> Table:

@@ -48,6 +48,8 @@ FORMS = {
     "rule below the header": delimited([["", *row, ""] for row in (HEADER, ["---"] * 8, *ROWS)], "|"),
     "header on each page": delimited([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
     "end-of-file mark": CSV + "\x1a",
+    "code fence": f"```csv\n{CSV}```\n",
+    "text padded with zeros": CSV.replace("A,", "A\0\0\0,"),
     "text formulas": CSV.replace("A,", '="A",'),
 }
 
@@ -66,6 +68,7 @@ def test_content_decides_the_kind_of_file(folder, name):
 
 def test_other_kinds_of_file_are_named(folder):
     assert "web page" in folder.error("<html><p>Please log in", "items.xls")
+    assert "line 2: has a NUL byte" in folder.error(CSV.replace("300,", "3\0\0,"))
     assert "PDF" in folder.error(b"%PDF-1.4")
     assert "is empty" in folder.error("\ufeff \n")
     assert "no rows" in folder.error([HEADER])

@@ -74,6 +74,12 @@ def test_running_totals_are_no_entries(folder, form):
     assert (texts(table), codes(table)) == ([HEADER, *ROWS], ["totals-row"])
 
 
+def test_a_row_of_units_on_every_page(folder):
+    rows = [row for entry in ROWS[:2] for row in (["ACME"], HEADER, ["", "date", "pcs"], entry)]
+    table = table_in(folder, framed(rows))
+    assert (texts(table), codes(table)) == ([HEADER, *ROWS[:2]], ["units-row"])
+
+
 def test_a_short_row_at_the_foot_of_a_page_is_still_an_error(folder):
     rows = [["ACME"], HEADER, ROWS[0], ["valve", "7"], ["ACME"], HEADER, ROWS[1]]
     (problem,) = table_in(folder, delimited(rows, ";")).problems
