@@ -67,6 +67,7 @@ _LONGEST = 100
 
 
 def _digits(mark: str, other: str) -> re.Pattern[str]:
+    """Digits with the decimal `mark`, plain or in groups of three, or as India groups them."""
     grouped = rf"[1-9][0-9]{{0,2}}([{other}{SPACERS}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
     lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if mark == "." else ""
     return re.compile(rf"(?:[0-9]*|{grouped}{lakhs})(?:[{mark}][0-9]*)?")
@@ -93,9 +94,14 @@ class Numeral:
         return len(self.marks) == 2 and any(mark in self.text[self.start : self.stop] for mark in ".,")
 
     def value(self, mark: str) -> float:
-        mark = mark if mark in self.marks else self.marks
-        size = float(re.sub(grouping(mark), "", self.text[self.start : self.stop]).replace(",", "."))
-        return (-size if self.negative else size) / (100 if self.percent else 1)
+        """Its value where `mark` is the decimal mark, unless it can only be read with the other."""
+        if mark not in self.marks:
+            mark = self.marks
+        digits = re.sub(grouping(mark), "", self.text[self.start : self.stop])
+        size = float(digits.replace(",", "."))
+        if self.percent:
+            size /= 100
+        return -size if self.negative else size
 
 
 def grouping(mark: str) -> str:
@@ -104,26 +110,35 @@ def grouping(mark: str) -> str:
 
 
 def narrow(text: str) -> str:
+    """The text with full-width letters and digits as plain ones."""
     return text if text.isascii() else text.translate(_NARROW)
 
 
 def numeral(text: str) -> Numeral | None:
+    """The number that `text` is, in any of the ways that people write one. None if it is none."""
     text = narrow(text)
     found = _NUMERAL.fullmatch(text) if len(text) <= _LONGEST else None
     if found is None:
         return None
-    sign, close = found["sign"] or "", found["close"] or ""
+    sign = found["sign"] or ""
+    close = found["close"] or ""
     units = [found[part] for part in ("outer", "before", "after", "last") if found[part]]
     marks = "".join(mark for mark, digits in _DIGITS.items() if digits.fullmatch(found["digits"]))
     if found["whole"]:
         # A dash stands for the decimals of 1.250,- so any mark before it separates thousands.
         marks = "".join(mark for mark in marks if mark not in found["digits"])
-    signed_once = (sign, close) == ("(", ")") or not (sign == "(" or close == ")" or (sign and close))
-    if not marks or not signed_once or len(units) > 1:
+    if not marks or not _is_signed_once(sign, close) or len(units) > 1:
         return None
     unit = "".join(units)
     negative = sign + close not in ("", "+")
-    return Numeral(text, *found.span("body"), marks, negative, unit == "%", "" if unit == "%" else unit)
+    return Numeral(text, *found.span("body"), marks, negative, percent=unit == "%", currency=unit.strip("%"))
+
+
+def _is_signed_once(before: str, after: str) -> bool:
+    """Brackets come as a pair, and a minus stands on one side only."""
+    if before == "(" or after == ")":
+        return (before, after) == ("(", ")")
+    return not (before and after)
 
 
 @dataclass(frozen=True)
@@ -135,6 +150,7 @@ class Seen:
 
     @property
     def text(self) -> str:
+        """The numeral as it is written."""
         return self.numeral.text
 
 

@@ -1,7 +1,7 @@
 """Text whose columns are lined up with spaces, as a report prints them, recast with a tab between cells."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice, pairwise
 
 import numpy as np

@@ -18,6 +18,7 @@ from convertible_cli.readers.numerals import Seen
 
 _SIMPLE_COMMA = r"^-?[0-9]{1,20},[0-9]{1,20}$"
 _COULD_BE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}(?:[eE]|$)"
+_MOST_PROBLEMS = 5000
 _DASH_FOR_ZERO = rf"^(?:(?:{numerals.CURRENCY})\s*[-–]|[-–]\s*(?:{numerals.CURRENCY}))$"
 
 
@@ -64,60 +65,79 @@ def read_numbers(
 
     `decide` gives the decimal mark from the cells that tell most about it.
     """
-    height = cells.height
-    values = np.empty((cells.width, height))
-    for column, series in enumerate(cells.select(pl.all().cast(pl.Float64, strict=False))):
-        values[column] = series.to_numpy()
-    flat, plain = values.reshape(-1), np.isfinite(values).reshape(-1)
-    if point_is_safe and np.count_nonzero(plain) + sum(series.null_count() for series in cells) == flat.size:
+    values = _plain_numbers(cells)
+    blanks = sum(series.null_count() for series in cells)
+    if point_is_safe and np.count_nonzero(np.isfinite(values)) + blanks == values.size:
         return Numbers(values, [], decide([]), [])
 
+    # From here on the columns stand end to end, and a cell is known by its index there.
+    height = cells.height
+    flat = values.reshape(-1)
     texts = pl.concat(cells.get_columns(), rechunk=False)
-    odd = ~plain & texts.is_not_null().to_numpy()
-    flat[odd] = np.nan
+    plain = np.isfinite(flat)
+    unread = ~plain & texts.is_not_null().to_numpy()
+    flat[unread] = np.nan
     percent_allowed = np.array([rule.percent for rule in rules])
-    if stored is not None:
-        # A number that a workbook shows as 97.5% says nothing of the decimal mark.
-        shown = (stored & percent_allowed[:, None]).reshape(-1) & _has(texts, "%$")
-        flat[shown] = _floats(texts.filter(shown).str.strip_suffix("%")) / 100
-        odd &= ~shown
-    # Digits round one point or one comma are the bulk of any file, and need no grammar.
-    simple = {".": plain & _has(texts, r"\.") & (True if stored is None else ~stored.reshape(-1))}
-    simple[","] = _has(texts, _SIMPLE_COMMA) if odd.any() else odd
-    flat[simple[","]] = _floats(texts.filter(simple[","]).str.replace(",", ".", literal=True))
-    rest = _Written(texts, np.flatnonzero(odd & ~simple[","]))
 
-    telling = rest.examples()
-    for marked in simple.values():
-        if marked.any():
-            doubtful = _has(texts.filter(marked), _COULD_BE_THOUSANDS)
-            telling.append(int(np.flatnonzero(marked)[doubtful.argmin()]))
+    # Digits round one point or one comma are the bulk of any file, and need no grammar.
+    with_point = plain & _has(texts, r"\.")
+    with_comma = _has(texts, _SIMPLE_COMMA) if unread.any() else np.zeros_like(unread)
+    flat[with_comma] = _floats(texts.filter(with_comma).str.replace(",", ".", literal=True))
+    unread &= ~with_comma
+    if stored is not None:
+        # A number that the file holds as one, even if shown as 97.5%, says nothing of the decimal mark.
+        with_point &= ~stored.reshape(-1)
+        shares = (stored & percent_allowed[:, None]).reshape(-1) & _has(texts, "%$")
+        flat[shares] = _floats(texts.filter(shares).str.strip_suffix("%")) / 100
+        unread &= ~shares
+    written = _Written(texts, np.flatnonzero(unread))
+
+    telling = [*written.examples(), *_most_telling(texts, with_point), *_most_telling(texts, with_comma)]
     seen = [
         Seen(found, place(index % height, index // height))
         for index in sorted(telling)
         if (found := numerals.numeral(texts[index].strip()))
     ]
     mark = decide(seen)
-    other = "," if mark == "." else "."
-    flat[simple[other]] = _floats(texts.filter(simple[other]).str.replace(other, "", literal=True))
+    separator, in_thousands = (",", with_comma) if mark == "." else (".", with_point)
+    flat[in_thousands] = _floats(texts.filter(in_thousands).str.replace(separator, "", literal=True))
+    flat[written.cells] = written.values(mark, percent_allowed[written.cells // height])
 
-    sizes = rest.values(mark, percent_allowed[rest.cells // height])
-    flat[rest.cells], bad = sizes, np.isnan(sizes)
+    no_number = np.isnan(flat[written.cells])
     problems = []
-    for index in _read_words(flat, rest.cells[bad], rest.texts.filter(bad), rules, height):
+    for index in _read_words(flat, written.cells[no_number], written.texts.filter(no_number), rules, height):
         column, row = divmod(index, height)
-        text = numerals.not_a_number(texts[index].strip(), rules[column].words, rules[column].advice)
-        problems.append(Problem(text, rules[column].field, row, place=place(row, column)))
-    currencies = [(one.numeral.currency, one.place) for one in seen if one.numeral.currency]
+        rule = rules[column]
+        text = numerals.not_a_number(texts[index].strip(), rule.words, rule.advice)
+        problems.append(Problem(text, rule.field, row, place=place(row, column), code="not-a-number"))
     problems.sort(key=lambda problem: problem.row or 0)
-    return Numbers(values, problems, mark, currencies, rest.priced(height))
+    currencies = [(one.numeral.currency, one.place) for one in seen if one.numeral.currency]
+    return Numbers(values, problems, mark, currencies, written.priced(height))
+
+
+def _plain_numbers(cells: pl.DataFrame) -> Floats:
+    """A row for each column. NaN where a cell is not a number as a program writes one."""
+    values = np.empty((cells.width, cells.height))
+    for column, series in enumerate(cells.select(pl.all().cast(pl.Float64, strict=False))):
+        # Chunk by chunk, since the whole would be copied twice.
+        np.concatenate([chunk.to_numpy() for chunk in series.get_chunks()], out=values[column])
+    return values
+
+
+def _most_telling(texts: pl.Series, among: Mask) -> list[int]:
+    """The first of these cells whose mark cannot separate thousands, or else the first, if there is any."""
+    if not among.any():
+        return []
+    doubtful = _has(texts.filter(among), _COULD_BE_THOUSANDS)
+    return [int(np.flatnonzero(among)[doubtful.argmin()])]
 
 
 class _Written:
     """The `cells` that need the grammar, grouped by shape."""
 
     def __init__(self, texts: pl.Series, cells: Indices) -> None:
-        self.cells, self.texts = cells, texts.gather(cells).str.strip_chars()
+        self.cells = cells
+        self.texts = texts.gather(cells).str.strip_chars()
         if self.texts.str.contains("[\uff01-\uff5e]").any():
             self.texts = self.texts.str.replace_many(numerals.FULL_WIDTH)
         shapes = self.texts.str.replace_many(list("023456789"), ["1"] * 9)
@@ -150,7 +170,8 @@ class _Written:
         def each(part: str) -> Indices:
             return np.array([getattr(one, part, 0) for one in self._numerals], dtype=np.int8)[self._kinds]
 
-        start, percent = each("start"), each("percent") > 0
+        start = each("start")
+        percent = each("percent") > 0
         digits = self.texts.str.slice(pl.Series(start), pl.Series(each("stop") - start))
         sizes = _floats(
             digits.str.replace_all(numerals.grouping(mark), "").str.replace(",", ".", literal=True)
@@ -171,7 +192,8 @@ def _read_words(
     flat: Floats, left: Indices, texts: pl.Series, rules: Sequence[Rule], height: int
 ) -> list[int]:
     """Fill in the cells that hold a known word, and return the first few others of each column."""
-    lower, columns = texts.str.to_lowercase(), left // max(height, 1)
+    lower = texts.str.to_lowercase()
+    columns = left // max(height, 1)
     zero = _has(texts, _DASH_FOR_ZERO)
     flat[left[zero]] = 0.0
     unread = ~zero & (texts != "").to_numpy()
@@ -179,5 +201,6 @@ def _read_words(
         hit = (lower == word).to_numpy() & np.array([word in rule.words for rule in rules])[columns]
         flat[left[hit]] = np.array([rule.words.get(word, np.nan) for rule in rules])[columns[hit]]
         unread &= ~hit
-    left, columns = left[unread], columns[unread]
-    return left[np.arange(len(left)) - np.searchsorted(columns, columns) <= SHOWN_PROBLEMS][:5000].tolist()
+    columns = columns[unread]
+    rank_in_column = np.arange(len(columns)) - np.searchsorted(columns, columns)
+    return left[unread][rank_in_column <= SHOWN_PROBLEMS][:_MOST_PROBLEMS].tolist()

@@ -90,7 +90,8 @@ class Records:
         """Read a file of `count` lines, each one record that both readers would split alike. Else None."""
         data = self.source.data
         has_lone_returns = b"\r" in data and data.count(b"\r") != data.count(b"\r\n")
-        if has_lone_returns or self._has_overlong_line():
+        long_lines = list(self._long_lines())
+        if has_lone_returns or any(self._is_past_a_limit(*line) for line in long_lines):
             return None
         has_quotes = data.find(b'"', self.start) >= 0
         try:
@@ -99,8 +100,7 @@ class Records:
             frame = self._read_csv(
                 separator=self.delimiter, schema=dict.fromkeys(map(str, range(width)), pl.String)
             )
-            longest = max(size or 0 for size in frame.select(pl.all().str.len_bytes().max()).row(0))
-            if frame.height != count or longest > limits.CELL_CHARACTERS:
+            if frame.height != count or (long_lines and _longest_cell(frame) > limits.CELL_CHARACTERS):
                 return None
             lines = np.arange(count) + self.lines_before + 1
             ragged = self._short_rows(frame, lines, named)
@@ -135,24 +135,26 @@ class Records:
             raise self.source.error(cause, first, code="over-limit")
         raise self.source.error('has a quote (") that is not closed. Close it, or take it out.', first)
 
-    def _has_overlong_line(self) -> bool:
-        """polars makes room for every cell of a line before it counts them, and dies if there are millions.
+    def _long_lines(self) -> Iterator[tuple[int, int]]:
+        """The start and end of every line that could be past a limit, found without a look at each line.
 
-        A line past the limit holds a whole window, so only lines that do are measured.
+        Such a line holds a whole window, so it is enough to look for one line end in each window.
         """
         data = self.source.data
-        window = limits.TABLE_COLUMNS // 2 + 1
+        window = min(limits.TABLE_COLUMNS, limits.CELL_CHARACTERS) // 2
         at = self.start
         while at < len(data):
             end = data.find(b"\n", at)
-            end = len(data) if end < 0 else end
+            if end < 0:
+                end = len(data)
             if end - at >= window - 1:
-                start = data.rfind(b"\n", 0, at) + 1
-                cells = data.count(self.delimiter.encode(), start, end) + 1
-                if cells > limits.TABLE_COLUMNS or end - start >= limits.LINE_CHARACTERS:
-                    return True
+                yield data.rfind(b"\n", 0, at) + 1, end
             at = max(at + window, end + 1)
-        return False
+
+    def _is_past_a_limit(self, start: int, end: int) -> bool:
+        """polars makes room for every cell of a line before it counts them, and dies of millions."""
+        cells = self.source.data.count(self.delimiter.encode(), start, end) + 1
+        return cells > limits.TABLE_COLUMNS or end - start >= limits.LINE_CHARACTERS
 
     def _read_csv(self, **settings: Any) -> pl.DataFrame:
         data = self.source.data
@@ -188,3 +190,7 @@ class Records:
 
 def _empty_as_null(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.select(pl.all().replace("", None))
+
+
+def _longest_cell(frame: pl.DataFrame) -> int:
+    return max(size or 0 for size in frame.select(pl.all().str.len_bytes().max()).row(0))

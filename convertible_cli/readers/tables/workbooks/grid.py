@@ -78,9 +78,17 @@ class GridBuilder:
 
     def put(self, row: int, column: int, value: object, repeats: int = 1) -> None:
         """Set a cell, or `repeats` cells side by side."""
+        if value == "":
+            return
+        # Nearly every cell follows the one before it, and is no farther out than those above.
+        if repeats == 1 and 0 < column < self.width and 0 <= row == len(self.rows) - 1:
+            cells = self.rows[row]
+            if column == len(cells):
+                cells.append(value)
+                return
         if min(row, column) < 0 or repeats < 1:
             raise ValueError("a cell lies outside the sheet")
-        if value == "" or not self.reach(row + 1, column + repeats):
+        if not self.reach(row + 1, column + repeats):
             return
         if row >= len(self.rows):
             # The empty rows share one list, which is never written to.

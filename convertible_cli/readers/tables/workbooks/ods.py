@@ -42,6 +42,7 @@ class _Reader:
         self._row = 0
         self._column = 0
         self._text = CellText(label)
+        self._in_cell = False
         self._has_paragraph = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -50,7 +51,7 @@ class _Reader:
             return
         self._open[tag] = attributes
         if tag in _CELL_TAGS:
-            self._text.take()
+            self._in_cell = True
             self._has_paragraph = False
         elif tag == "text:p":
             if self._has_paragraph:
@@ -72,7 +73,7 @@ class _Reader:
             self._hidden_styles.add(self._open["style:style"]["style:name"])
 
     def write(self, text: str) -> None:
-        if "text:p" in self._open and not self._attachment_depth:
+        if self._in_cell and "text:p" in self._open and not self._attachment_depth:
             self._text.add(text)
 
     def end(self, tag: str) -> None:
@@ -98,6 +99,7 @@ class _Reader:
         if "table:number-rows-spanned" in attributes:
             self._sheet.merge(self._row, self._column, int(attributes["table:number-rows-spanned"]))
         self._column += repeats
+        self._in_cell = False
 
     def _end_row(self, attributes: dict[str, str]) -> None:
         repeats = int(attributes.get("table:number-rows-repeated", 1))
