@@ -11,7 +11,7 @@ Floors on service raise the want and `max_convert` cuts it off. Neither spoils i
 these curves is exact. Packs, minimums, fixed costs and yields would, and are not here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -101,6 +101,10 @@ class Curves:
             _take_if_any(self.max_purchase, items),
             _take_if_any(self.max_convert, items),
         )
+
+    def in_fractions(self) -> "Curves":
+        """The same jumps and limits, with `worth` the slope of the cost and not its fall over one unit."""
+        return replace(self, stock_cost=replace(self.stock_cost, whole=False))
 
     def converted(self, price: Floats, cheaper: Mask | None = None) -> Floats:
         """The units wanted from conversion at `price`. A tie goes to buying, or to doing without.

@@ -117,9 +117,9 @@ class Bracket:
         """The λ at which the item with most units in doubt gives up the middle one of them."""
         row = np.argmax(self.low.convert - self.high.convert, keepdims=True)
         middle = 0.5 * (self.low.convert[row] + self.high.convert[row])
-        if self.wants.curves.whole:
-            middle = np.floor(middle)
-        return float(self.wants.take(row).saving(middle)[0])
+        # A whole unit's saving is a difference of two large numbers, too rough to land on a step with.
+        item = Wants(self.wants.curves.take(row).in_fractions(), self.wants.cost[row])
+        return float(item.saving(middle)[0])
 
     # When to stop
 
