@@ -9,14 +9,30 @@ from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InfeasibleError, InputError, list_names, quoted
+from convertible_cli.messages import Notice, argument, as_notice
+from convertible_cli.model.allowed import broken_rules
+from convertible_cli.model.costs import ItemCosts
+from convertible_cli.model.doubts import one_period_warnings
 from convertible_cli.model.faults import Faults
 from convertible_cli.model.instance import Instance
-from convertible_cli.model.plan import Outcome, Plan, item_costs, price_plan
+from convertible_cli.model.plan import Outcome, Plan, price_plan
+from convertible_cli.model.resources import Kind, Resources
 from convertible_cli.progress import Progress, silent
-from convertible_cli.solvers.curves import required_units
+from convertible_cli.solvers.aim import USUAL_GAP
+from convertible_cli.solvers.task import lumpy_rules
 
 # A plan that has been through a spreadsheet keeps about 15 digits.
-_SLACK = 1e-9
+_AMOUNT_LOST = 1e-9
+_SHARE_LOST = 1e-12
+_HOW_BROKEN = {
+    "max_purchase": "goes over",
+    "max_convert": "goes over",
+    "pack_size": "buys other than a multiple of",
+    "min_purchase": "buys less than",
+    "min_convert": "converts less than",
+    "service_level": "falls short of",
+    "fill_rate_target": "falls short of",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +46,7 @@ class Evaluation(Outcome):
     item_excess: Floats
     broken_limits: tuple[str, ...]
     simulation: Simulation
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def optimal_cost(self) -> float | None:
@@ -50,36 +66,46 @@ def evaluate(
     whole_units: bool = True,
     runs: int | None = None,
     seed: int = 0,
+    gap: float = USUAL_GAP,
     progress: Progress = silent,
 ) -> Evaluation:
     """Price `plan`, or else the best one, and simulate it: 10,000 runs, or fewer past 10,000 items."""
-    instance, notes = instance.with_model(model), []
+    instance = instance.with_model(model)
+    notes = []
     if isinstance(plan, Solution):
         plan = plan.plan
     if plan is not None:
         _check_priceable(instance, plan)
-        if whole_units and ((plan.convert_from % 1).any() or (plan.purchase % 1).any()):
+        has_fractions = (plan.convert_from % 1).any() or (plan.purchase % 1).any()
+        if whole_units and has_fractions and not lumpy_rules(instance):
             whole_units = False
-            notes.append("The plan has fractions, so it is compared with the best plan under --continuous.")
+            continuous = argument("whole_units", False)
+            text = f"The plan has fractions, so it is compared with the best plan under {continuous}."
+            notes.append(Notice("fractional-plan", text))
     try:
-        best = solve(instance, whole_units=whole_units)
+        best = solve(instance, whole_units=whole_units, gap=gap)
     except InfeasibleError as error:
         if plan is None:
             raise
-        optimum, excess = None, np.full(len(instance), np.nan)
-        notes.append(f"There is no best plan to compare with. {error}")
+        optimum = None
+        excess = np.full(len(instance), np.nan)
+        notes.append(Notice("no-plan", f"There is no best plan to compare with. {error.message.marked}"))
     else:
-        optimum, plan = best, best.plan if plan is None else plan
-        excess = np.subtract(item_costs(instance, plan), item_costs(instance, best.plan))
+        optimum = best
+        plan = plan or best.plan
+        costs = ItemCosts.of(instance)
+        own = costs.cost(plan.convert_from, plan.purchase)
+        excess = np.subtract(own, costs.cost(best.convert_from, best.purchase))
     outcome = price_plan(instance, plan)
-    broken = _broken_limits(outcome)
+    broken = _broken_limits(instance, plan)
+    of_instance = one_period_warnings(instance) if optimum is None else optimum.warnings
     return Evaluation(
         **vars(outcome),
         optimum=optimum,
         item_excess=excess,
         broken_limits=broken,
         simulation=simulate(outcome, runs, seed, progress),
-        warnings=(*(instance if optimum is None else optimum).warnings, *plan.warnings, *notes, *broken),
+        warnings=(*of_instance, *map(as_notice, plan.warnings), *notes, *broken),
     )
 
 
@@ -106,28 +132,34 @@ def _check_priceable(instance: Instance, plan: Plan) -> None:
             "convert",
             f"the plan converts into it{source}, but that has no conversion_cost. Convert 0, or give a cost.",
         )
+    faults.where(
+        np.asarray(((plan.convert_from % 1 != 0) & (instance.yield_ < 1)).any(axis=1)),
+        "convert",
+        "is a fraction, but with a yield each attempt succeeds or fails whole. Give a whole number.",
+    )
     if faults.problems:
         raise InputError(faults.problems)
 
 
-def _broken_limits(outcome: Outcome) -> tuple[str, ...]:
-    instance, plan, broken = outcome.instance, outcome.plan, []
-
-    def over(amount: Floats | float, most: Floats | float) -> list[int]:
-        return np.flatnonzero(amount > most + _SLACK + 1e-12 * most).tolist()
-
-    for column in over(plan.used, instance.convertible_units):
-        source = f" of class {quoted(instance.class_names[column])}" if instance.has_classes else ""
-        used, held = plan.used[column], instance.convertible_units[column]
-        broken.append(f"The plan converts {used:,.12g} units{source}, but there are only {held:,.12g}.")
-    if instance.budget is not None and over(outcome.parts.spend, instance.budget):
-        broken.append(
-            f"The plan spends {outcome.parts.spend:,.2f}, over the budget of {instance.budget:,.2f}."
+def _broken_limits(instance: Instance, plan: Plan) -> tuple[Notice, ...]:
+    resources = Resources.of(instance)
+    used = resources.used(plan.convert_from, plan.purchase)
+    texts = []
+    for row in np.flatnonzero(used > resources.capacity * (1 + _SHARE_LOST) + _AMOUNT_LOST).tolist():
+        name = quoted(resources.names[row])
+        capacity = resources.capacity[row]
+        if resources.kinds[row] is Kind.BUDGET:
+            texts.append(f"The plan spends {used[row]:,.2f}, over the budget of {capacity:,.2f}.")
+        elif resources.kinds[row] is Kind.NAMED:
+            texts.append(f"The plan uses {used[row]:,.12g} of {name}, but there are only {capacity:,.12g}.")
+        else:
+            source = f" of class {name}" if instance.has_classes else ""
+            texts.append(
+                f"The plan converts {used[row]:,.12g} units{source}, but there are only {capacity:,.12g}."
+            )
+    for field, items in broken_rules(instance, plan.convert_from, plan.purchase).items():
+        texts.append(
+            f"The plan {_HOW_BROKEN[field]} the {field} of "
+            f"{list_names(instance.names, np.flatnonzero(items))}."
         )
-    for field, amount in (("max_purchase", plan.purchase), ("max_convert", plan.convert)):
-        if rows := over(amount, getattr(instance, field)):
-            broken.append(f"The plan goes over the {field} of {list_names(instance.names, rows)}.")
-    required = required_units(instance, whole=False)
-    if required is not None and (rows := over(required, plan.convert + plan.purchase)):
-        broken.append(f"The plan falls short of the service_level of {list_names(instance.names, rows)}.")
-    return tuple(broken)
+    return tuple(Notice("broken-limit", text) for text in texts)

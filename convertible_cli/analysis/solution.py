@@ -1,15 +1,20 @@
 """A solved instance."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InfeasibleError
+from convertible_cli.messages import Notice
+from convertible_cli.model.costs import StockCost
+from convertible_cli.model.fields import INSTANCE_FIELDS, ITEM_FIELDS, Role
 from convertible_cli.model.plan import Outcome, Plan, price_plan
+from convertible_cli.model.resources import Kind
+from convertible_cli.solvers.aim import USUAL_GAP
 from convertible_cli.solvers.allocation import Allocation
-from convertible_cli.solvers.curves import Need
 from convertible_cli.solvers.optimum import best_outcome
 
 
@@ -17,9 +22,12 @@ from convertible_cli.solvers.optimum import best_outcome
 class Solution(Outcome):
     """The best plan and what it is expected to bring. Figures that take more work are found when first read.
 
-    unit_values: λ* of each class in the continuous problem, the worth of one more unit beyond salvage.
-    proved_optimal: false only for a whole-unit plan under a budget; `lower_bound` then says how close it is.
-    continuous: for `explain`, the continuous optimum and prices that support it.
+    unit_values: λ* of each class, the worth of one more unit beyond salvage.
+    budget_price, resource_prices: what one more of each would save. Like λ* they are those of the continuous
+    problem; under packs, minimums, fixed costs or yield, they are the prices that give the lower bound.
+    proved_optimal: can be false for whole units under a budget, resources or order rules. `lower_bound` then
+    says how close the plan is, and `gap` is how close it was asked to be.
+    continuous: for `explain`, those prices and the plan that they support.
     """
 
     whole_units: bool
@@ -28,7 +36,9 @@ class Solution(Outcome):
     lower_bound: float
     budget_price: float | None
     continuous: Allocation
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+    resource_prices: Mapping[str, float] = field(default_factory=dict)
+    gap: float = USUAL_GAP
 
     def __repr__(self) -> str:
         return (
@@ -63,6 +73,13 @@ class Solution(Outcome):
         return self.parts.spend
 
     @property
+    def resource_use(self) -> dict[str, float]:
+        """How much the plan takes of each of the instance's resources."""
+        resources = self.continuous.resources
+        used = resources.used(self.convert_from, self.purchase)
+        return {resources.names[row]: float(used[row]) for row in resources.rows(Kind.NAMED)}
+
+    @property
     def saving(self) -> float | None:
         """Against having no convertible units."""
         return None if self.cost_without_units is None else self.cost_without_units - self.cost
@@ -80,35 +97,41 @@ class Solution(Outcome):
     @cached_property
     def purchase_level(self) -> Floats:
         """T_j; -inf where buying never pays, and inf where it always does."""
-        return Need.of(self.instance, whole=False).level(self.instance.purchase_cost)
+        return StockCost.of(self.instance, whole=False).level(self.instance.purchase_cost)
 
     @cached_property
     def conversion_level(self) -> Floats:
-        """S_j, for the cheapest class."""
-        price = (self.instance.conversion_cost + self.instance.convertible_salvage).min(axis=1)
-        return Need.of(self.instance, whole=False).level(price)
+        """S_j, for the class that gives a good unit most cheaply."""
+        instance = self.instance
+        price = ((instance.conversion_cost + instance.convertible_salvage) / instance.yield_).min(axis=1)
+        return StockCost.of(instance, whole=False).level(price)
 
     @cached_property
     def cost_without_units(self) -> float | None:
         """The best cost at N = 0; None where the limits cannot be met then."""
         instance = self.instance
-        if instance.has_limits:
+        if instance.is_constrained:
             none_held = instance.replace(convertible_units=0 * instance.convertible_units)
             try:
-                return best_outcome(none_held, self.whole_units).cost
+                return best_outcome(none_held, self.whole_units, gap=self.gap).cost
             except InfeasibleError:
                 return None
-        bought = Need.of(instance, self.whole_units).units_up_to(self.purchase_level, instance.purchase_cost)
+        bought = StockCost.of(instance, self.whole_units).units_up_to(
+            self.purchase_level, instance.purchase_cost
+        )
         parts = price_plan(instance, Plan(np.zeros(instance.conversion_cost.shape), bought)).parts
         return parts.purchase + parts.shortage + parts.leftover_salvage
 
     @cached_property
     def cost_without_limits(self) -> float | None:
-        """None where there are no limits, or buying would have no end without them."""
+        """With no limits or order rules. None where there are none, or buying would then have no end."""
         instance = self.instance
-        if not instance.has_limits or (instance.salvage >= instance.purchase_cost).any():
+        if not instance.is_constrained or (instance.salvage >= instance.purchase_cost).any():
             return None
-        free = instance.replace(budget=None, service_level=None, max_purchase=None, max_convert=None)
+        dropped = [
+            one.argument for one in (*ITEM_FIELDS, *INSTANCE_FIELDS) if one.role in (Role.LIMIT, Role.RULE)
+        ]
+        free = instance.replace(**dict.fromkeys(dropped))
         return best_outcome(free, self.whole_units).cost
 
     @cached_property

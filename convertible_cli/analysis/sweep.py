@@ -1,24 +1,30 @@
-"""Section 2.4: what is each number of convertible units worth? And each size of budget?"""
+"""Section 2.4: what is each number of convertible units worth?"""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
 from convertible_cli import limits
-from convertible_cli.analysis.offers import Offer, best_acquisition, rank_offers
+from convertible_cli.analysis.capacity import BudgetSweep as BudgetSweep, sweep_budget as sweep_budget
+from convertible_cli.analysis.offers import Lot, Offer, best_acquisition, rank_offers, units_of_lot
+from convertible_cli.analysis.points import checked_points, no_plan_warnings, solve_in_turn
+from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import FRACTION_WARNING
-from convertible_cli.analysis.units import Supply
+from convertible_cli.analysis.units import Supply, class_column
 from convertible_cli.arrays import Floats, Mask
-from convertible_cli.errors import InfeasibleError, InputError
+from convertible_cli.messages import Notice, argument
+from convertible_cli.model.doubts import one_period_warnings
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import price_plan
 from convertible_cli.progress import Progress, silent
-from convertible_cli.solvers.feasibility import check_feasible
-from convertible_cli.solvers.optimum import optimise_both, worth_of_one_more
+from convertible_cli.solvers.aim import USUAL_GAP
+from convertible_cli.solvers.optimum import check_feasible, worth_of_one_more
+from convertible_cli.solvers.task import needs_search
 from convertible_cli.solvers.unit_curve import cost_at_each
+
+_USUAL_STEPS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +32,7 @@ class Sweep:
     """One entry for each N, in the order given. NaN where no plan meets the limits.
 
     saving: against N = 0. marginal_saving: against the next smaller N, in all and for each added unit.
-    lower_bound: below `cost` only where a whole-unit plan under a budget is not proved optimal.
+    lower_bound: below `cost` only where a plan is not proved optimal.
     offers: best first. acquisition: the best number of further units at `unit_price`.
     """
 
@@ -44,7 +50,7 @@ class Sweep:
     offers: tuple[Offer, ...]
     unit_price: float | None
     acquisition: Offer | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def __len__(self) -> int:
         return len(self.n)
@@ -54,22 +60,6 @@ class Sweep:
         return self.offers[0] if self.offers and self.offers[0].cost is not None else None
 
 
-@dataclass(frozen=True, eq=False)
-class BudgetSweep:
-    """One entry for each budget. NaN where no plan meets the limits; `service_level` is the items' mean."""
-
-    instance: Instance
-    whole_units: bool
-    budget: Floats
-    cost: Floats
-    lower_bound: Floats
-    spend: Floats
-    budget_price: Floats
-    service_level: Floats
-    fill_rate: Floats
-    warnings: tuple[str, ...]
-
-
 def sweep(
     instance: Instance,
     n: Iterable[float] | None = None,
@@ -77,63 +67,79 @@ def sweep(
     model: str | None = None,
     whole_units: bool = True,
     class_name: str | None = None,
-    offers: Iterable[tuple[float, float]] = (),
+    offers: Iterable[Lot] = (),
     unit_price: float | None = None,
+    gap: float = USUAL_GAP,
     progress: Progress = silent,
 ) -> Sweep:
     """Solve for each number of units in `n`; by default, from 0 to twice those held.
 
-    `offers` are (units, total price) of lots on top of the units held.
+    `offers` are (units, total price) of lots on top of the units held. The units of a mixed lot are a mapping
+    from classes. If that is all that is asked, the class that is varied is the first that a lot names.
     """
-    supply = Supply.named(instance.with_model(model), class_name, whole_units)
-    asked = supply.round_range(10) if n is None else _points(n, "--n", limits.MAGNITUDE)
-    return sweep_supply(supply, asked, list(offers), unit_price, progress)
+    instance = instance.with_model(model)
+    lots = list(offers)
+    if class_name is None and n is None and unit_price is None:
+        class_name = _first_class_named(instance, lots)
+    supply = Supply.named(instance, class_name, whole_units, gap)
+    asked = supply.round_range(_USUAL_STEPS) if n is None else checked_points(n, "n", limits.MAGNITUDE)
+    return sweep_supply(supply, asked, lots, unit_price, progress=progress)
+
+
+def _first_class_named(instance: Instance, lots: Sequence[Lot]) -> str | None:
+    """None unless every lot says which classes it holds."""
+    amounts = [lot[0] for lot in lots if isinstance(lot, Sequence) and lot and isinstance(lot[0], Mapping)]
+    names = [name for by_class in amounts for name in by_class]
+    if not names or len(amounts) < len(lots):
+        return None
+    return instance.class_names[class_column(instance, names[0], "offers")]
 
 
 def sweep_supply(
     supply: Supply,
     asked: Floats,
-    lots: Sequence[tuple[float, float]] = (),
+    lots: Sequence[Lot] = (),
     unit_price: float | None = None,
+    solved: Solution | None = None,
     progress: Progress = silent,
 ) -> Sweep:
-    instance, whole_units = supply.instance, supply.whole
+    """`solved` is the instance's own solution, if it has been found already."""
+    instance = supply.instance
+    lot_units = [units_of_lot(supply, lot) for lot in lots]
     ranked = rank_offers(supply, lots) if lots else ()
-    within_reach = [asked.max(), *(supply.held + offer.units for offer in ranked)]
-    most = max(within_reach) if unit_price is None else limits.MAGNITUDE
-    check_feasible(supply.with_units(most), whole_units)
+    if not ranked or ranked[0].cost is None:
+        # With no plan anywhere, the error says what the most units on offer would still lack.
+        most = max([asked.max(), *(supply.held + units[supply.column] for units in lot_units)])
+        check_feasible(supply.with_units(most if unit_price is None else limits.MAGNITUDE), supply.whole)
     units = np.union1d(asked, [0.0])
-    if instance.has_classes or instance.budget is not None:
-        cost, gap, value = _solve_one_by_one(supply, units, progress)
-    else:
-        (cost, value), gap = cost_at_each(instance, units, whole_units, progress), np.zeros(len(units))
+    cost, lower_bound, value = _solve_at(supply, units, solved, progress)
 
     at = units.searchsorted(asked)
-    before = np.full(len(units), -1)
-    before[np.unique(at)[1:]] = np.unique(at)[:-1]
-    step = np.where(before[at] < 0, np.nan, cost[before[at]] - cost[at])
+    distinct = np.unique(at)
+    next_smaller = np.full(len(units), -1)
+    next_smaller[distinct[1:]] = distinct[:-1]
+    before = next_smaller[at]
+    step = np.where(before < 0, np.nan, cost[before] - cost[at])
+
+    warnings = _warnings(supply, asked, lot_units, np.isnan(cost[at]), has_saving=not np.isnan(cost[0]))
     acquisition = None if unit_price is None else best_acquisition(supply, unit_price)
-    warnings = [*instance.warnings, *_no_plan(np.isnan(cost[at]), asked, "N")]
-    if np.isnan(cost[0]):
-        warnings.append("No plan meets the limits at N = 0, so there is no saving against it.")
-    if whole_units and ((asked % 1).any() or any(lot[0] % 1 for lot in lots)):
-        warnings.append(FRACTION_WARNING)
     if acquisition is not None and math.isinf(acquisition.units):
-        warnings.append(
+        text = (
             f"At {unit_price:,.12g} a unit there is no best number: every further unit pays for itself in "
-            "salvage. Check the salvage values, or compare lots with --offer."
+            f"salvage. Check the salvage values, or compare lots with {argument('offers')}."
         )
+        warnings.append(Notice("no-best-number", text))
     return Sweep(
         instance=instance,
         class_name=instance.class_names[supply.column],
         held=supply.held,
-        whole_units=whole_units,
+        whole_units=supply.whole,
         n=asked,
         cost=cost[at],
-        lower_bound=(cost - gap)[at],
+        lower_bound=lower_bound[at],
         saving=cost[0] - cost[at],
         marginal_saving=step,
-        marginal_saving_per_unit=step / (asked - units[before[at]]),
+        marginal_saving_per_unit=step / (asked - units[before]),
         lambda_=value[at],
         offers=ranked,
         unit_price=unit_price,
@@ -142,64 +148,42 @@ def sweep_supply(
     )
 
 
-def sweep_budget(
-    instance: Instance,
-    budgets: Iterable[float],
-    *,
-    model: str | None = None,
-    whole_units: bool = True,
-    progress: Progress = silent,
-) -> BudgetSweep:
-    """Cost and service at each cap on spending."""
-    instance = instance.with_model(model)
-    asked = _points(budgets, "--budget", limits.MAGNITUDE**2)
-    check_feasible(instance.replace(budget=asked.max()), whole_units)
-    rows = np.full((len(asked), 6), np.nan)
-    for row, budget in enumerate(asked):
-        capped = instance.replace(budget=budget)
-        try:
-            best, continuous = optimise_both(capped, whole_units)
-        except InfeasibleError:
-            continue
-        outcome = price_plan(capped, best.plan)
-        money = outcome.cost, outcome.cost - best.gap, outcome.parts.spend, continuous.budget_price
-        rows[row] = *money, outcome.service_level.mean(), outcome.overall_fill_rate
-        progress(row + 1, len(asked))
-    cost, bound, spend, price, service, fill = rows.T
-    warnings = (*instance.warnings, *_no_plan(np.isnan(cost), asked, "a budget"))
-    return BudgetSweep(instance, whole_units, asked, cost, bound, spend, price, service, fill, warnings)
+def _solve_at(supply: Supply, units: Floats, solved: Solution | None, progress: Progress) -> Floats:
+    """Three rows: the cost, a lower bound on it, and λ* at each of the rising `units`."""
+    instance = supply.instance
+    if not instance.has_classes and not needs_search(instance):
+        costs, values = cost_at_each(instance, units, supply.whole, progress)
+        return np.array([costs, costs, values])
+
+    figures = np.full((3, len(units)), np.nan)
+    unsolved = np.arange(len(units))
+    if solved is not None:
+        is_held = units == supply.held
+        figures[:, is_held] = [[solved.cost], [solved.lower_bound], [solved.unit_values[supply.column]]]
+        unsolved = np.flatnonzero(~is_held)
+    instances = (supply.with_units(units[place]) for place in unsolved)
+    # A curve that is only drawn beside a solution needs no proofs.
+    for step, varied, best, priced in solve_in_turn(
+        instances, supply.whole, supply.gap, prove=solved is None
+    ):
+        cost = price_plan(varied, best.plan).cost
+        figures[:, unsolved[step]] = cost, cost - best.gap, worth_of_one_more(varied, priced)[supply.column]
+        progress(step + 1, len(unsolved))
+    if solved is not None and not instance.has_classes and solved.cost_without_units is not None:
+        # The saving on a chart must be the one that is printed beside it.
+        figures[0, 0] = solved.cost_without_units
+    figures[1] = np.minimum(figures[0], figures[1])
+    return figures
 
 
-def _points(given: Iterable[float], flag: str, largest: float) -> Floats:
-    try:
-        points = np.fromiter(islice(given, limits.SWEEP_POINTS + 1), dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{flag}: give a list or a range of numbers.") from None
-    if not 1 <= len(points) <= limits.SWEEP_POINTS:
-        raise InputError(f"{flag}: give from 1 to {limits.SWEEP_POINTS:,} values.")
-    if not ((points >= 0) & (points <= largest)).all():
-        raise InputError(f"{flag}: every value must be from 0 to {largest:g}.")
-    return points
-
-
-def _solve_one_by_one(supply: Supply, units: Floats, progress: Progress) -> Floats:
-    """Three rows: the cost, its gap and λ* at each number of units."""
-    rows = np.full((len(units), 3), np.nan)
-    for row, amount in enumerate(units):
-        instance = supply.with_units(amount)
-        # A chart prints today's saving, so the two costs behind it are never rough.
-        rough = supply.rough and amount not in (0, supply.held)
-        try:
-            best, continuous = optimise_both(instance, supply.whole, rough)
-        except InfeasibleError:
-            continue
-        value = worth_of_one_more(instance, continuous)[supply.column]
-        rows[row] = price_plan(instance, best.plan).cost, best.gap, value
-        progress(row + 1, len(units))
-    return rows.T
-
-
-def _no_plan(infeasible: Mask, points: Floats, what: str) -> list[str]:
-    if not infeasible.any():
-        return []
-    return [f"No plan meets the limits with {what} of {points[infeasible].max():,.12g} or less."]
+def _warnings(
+    supply: Supply, asked: Floats, lot_units: list[Floats], no_plan: Mask, has_saving: bool
+) -> list[Notice]:
+    warnings = [*one_period_warnings(supply.instance), *no_plan_warnings(no_plan, asked, "N")]
+    if not has_saving:
+        warnings.append(
+            Notice("no-plan", "No plan meets the limits at N = 0, so there is no saving against it.")
+        )
+    if supply.whole and any((units % 1).any() for units in (asked, *lot_units)):
+        warnings.append(FRACTION_WARNING)
+    return warnings

@@ -15,6 +15,7 @@ _OTHER_NAMES = {
     "columns": "--column",
     "ignore_columns": "--ignore-column",
     "offers": "--offer",
+    "purchase": "--plan",
     "resources": "--resource",
     "whole_units": "--continuous",
 }
@@ -28,10 +29,14 @@ def with_flags(message: str) -> str:
     return spell(message, _flag_spelling)
 
 
+def notice_with_flags(warning: str) -> Notice:
+    return Notice(as_notice(warning).code, with_flags(warning))
+
+
 def view_with_flags(view: "View") -> "View":
     return replace(
         view,
-        warnings=[Notice(as_notice(warning).code, with_flags(warning)) for warning in view.warnings],
+        warnings=list(map(notice_with_flags, view.warnings)),
         remarks=[with_flags(remark) for remark in view.remarks],
         nested={key: view_with_flags(inner) for key, inner in view.nested.items()},
     )

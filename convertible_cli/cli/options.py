@@ -52,19 +52,21 @@ File = Annotated[
         help="The instance: YAML, JSON or a table; - is standard input. [default: instance.yaml]",
     ),
 ]
-Units = Annotated[str | None, Option("--n", metavar="UNITS", help="Convertible units held (N).")]
 UnitSalvage = Annotated[
     str | None, Option("--g0", metavar="VALUE", help="Salvage value of an unconverted unit.")
-]
-Budget = Annotated[str | None, Option("--budget", metavar="AMOUNT", help="Cap on converting plus buying.")]
-ServiceLevel = Annotated[
-    str | None,
-    Option("--service-level", metavar="SHARE", help="Least chance of no shortage, for every item."),
 ]
 Model = Annotated[str | None, model_option(f"Demand model for every item: {', '.join(MODEL_NAMES)}.")]
 TrueModel = Annotated[str | None, model_option("The true distribution, such as normal or gamma.")]
 Signed = Annotated[bool, Option("--signed", help="Use the paper's bound, which lets demand be negative.")]
 Continuous = Annotated[bool, Option("--continuous", help="Allow fractional quantities.")]
+Gap = Annotated[
+    str | None,
+    Option(
+        "--gap",
+        metavar="SHARE",
+        help="Stop when this close to the lower bound; 0 asks for a proof. [default: 0.01%]",
+    ),
+]
 SEED = Option("--seed", min=0, max=limits.SEED, metavar="SEED", help="Seed of the random numbers.")
 Seed = Annotated[int, SEED]
 Runs = Annotated[

@@ -13,7 +13,7 @@ from convertible_cli.cli.flags import view_with_flags, with_flags
 from convertible_cli.cli.inputs import Files
 from convertible_cli.codes import WARNING_CODES
 from convertible_cli.errors import InputError, quoted, suggestion
-from convertible_cli.messages import as_notice
+from convertible_cli.messages import Notice, as_notice
 from convertible_cli.output.files import Content, check_target, write_files
 from convertible_cli.output.terminal import Screen
 from convertible_cli.output.view import View
@@ -94,6 +94,7 @@ class Job:
     files: Files | None
     view: View | None = None
     warnings: Sequence[str] = ()
+    reading: str = ""
     printed: Content = ()
     written: dict[Path, Content] = field(default_factory=dict)
 
@@ -110,10 +111,17 @@ class Job:
 
             picture, drawn = render(chart, self.plot.suffix.lower()[1:])
             self.written[self.plot], notes = [picture], [*notes, *drawn]
+        history = None if self.files is None else self.files.loaded_history
+        if history is not None and history.reading is not None:
+            from convertible_cli.output.views.reading import reading_text, with_reading
+
+            view = with_reading(view, history.reading)
+            self.reading = reading_text(history.reading)
         view = view_with_flags(replace(view, warnings=list(dict.fromkeys([*view.warnings, *notes]))))
         kind = self.destination.kind()
         if kind == "table" and self.destination.file is None:
-            self.view, self.warnings = view, view.warnings
+            self.view = view
+            self.warnings = view.warnings
         else:
             self.deliver_bytes(_render(view, kind), view.warnings)
 
@@ -122,7 +130,8 @@ class Job:
         given = " and ".join(flag for flag, value in flags.items() if value)
         if not given or self.destination.kind() != "csv":
             return []
-        return [f"CSV holds only the main table, so it shows nothing of {given}. Use JSON or a .xlsx file."]
+        text = f"CSV holds only the main table, so it shows nothing of {given}. Use JSON or a .xlsx file."
+        return [Notice("not-in-csv", text)]
 
     def deliver_bytes(self, content: Content, warnings: Sequence[str]) -> None:
         self.warnings = warnings
@@ -151,6 +160,9 @@ def job(
     with streams.progress_bar(what) as progress:
         work = Job(progress, destination, plot, files)
         yield work
+    if work.reading and work.view is None and destination.kind() != "json":
+        # A table on screen and JSON hold it themselves. In any other case the planner would not see it.
+        streams.tell(work.reading)
     for warning in work.warnings:
         streams.tell(with_flags(warning), "warning")
     destination.enforce_strict(work.warnings)

@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 
 from convertible_cli.errors import InputError, quoted
+from convertible_cli.solvers.aim import USUAL_GAP
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 
@@ -22,6 +23,24 @@ def pair(text: str, flag: str, form: str) -> tuple[float, float]:
     if len(parts) != 2:
         raise InputError(f"{flag} {quoted(text)}: give {form}.")
     return number(parts[0], flag), number(parts[1], flag)
+
+
+def gap(text: str | None) -> float:
+    return USUAL_GAP if text is None else number(text, "--gap", share=True)
+
+
+def lot(text: str) -> tuple[float | dict[str, float], float]:
+    """An offer: UNITS:PRICE, or CLASS=UNITS,CLASS=UNITS:PRICE."""
+    form = "UNITS:PRICE, such as 50:900, or for several classes A=40,B=60:5200"
+    if "=" not in text:
+        return pair(text, "--offer", form)
+    contents, _, price = text.rpartition(":")
+    # A class's name may hold a comma, so only one after a number ends an entry.
+    entries = re.findall(r"(.+?)=([^=,]*)(?:,|$)", contents)
+    by_class = {name.strip(): units for name, units in entries}
+    if ",".join(map("=".join, entries)) != contents or not entries or len(by_class) < len(entries):
+        raise InputError(f"--offer {quoted(text)}: give {form}, with each class once.")
+    return {name: number(units, "--offer") for name, units in by_class.items()}, number(price, "--offer")
 
 
 def is_series(text: str | None) -> bool:

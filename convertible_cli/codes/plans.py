@@ -12,6 +12,7 @@ CODES: dict[str, str] = {
     "fractional-plan": "A plan with fractions is compared with the continuous optimum.",
     "broken-limit": "The plan given breaks a limit or an order rule.",
     "no-plan": "At some point of a sweep, or for a comparison, no plan meets the limits.",
+    "no-schedule": "A report has no schedule, because the instance has something that a schedule refuses.",
     "no-best-number": "At the unit price given, every further unit pays for itself.",
     "assumed-normal": "EVAI takes a distribution-free item's true demand to be normal.",
     "not-in-csv": "CSV holds only the main table, and a flag's answer is not in it.",

@@ -16,6 +16,8 @@ FLOOR_TOLERANCE = 1e-12
 # A step of the distribution that meets a floor exactly must not be missed by rounding.
 _EASED_CHANCE = 1 - 1e-14
 _STEP = 1e-9
+# A very skewed demand has much of its weight within rounding error of 0, yet no stock meets none of it.
+_LEAST_STOCK = 1e-6
 _MOST_HALVINGS = 300
 
 
@@ -54,7 +56,9 @@ def most_shortage(instance: Instance) -> Floats:
 def _level_for_chance(demand: Demand, chance: Floats) -> Floats:
     eased = demand.quantile(chance * _EASED_CHANCE)
     exact = demand.quantile(chance)
-    return np.where(exact - eased > _STEP * (1 + np.abs(exact)), eased, exact)
+    level = np.where(exact - eased > _STEP * (1 + np.abs(exact)), eased, exact)
+    needs_some = (np.abs(level) < _LEAST_STOCK) & (demand.cdf(np.zeros(len(level))) < chance * _EASED_CHANCE)
+    return np.where(needs_some, _LEAST_STOCK, level)
 
 
 def _level_for_shortage(demand: Demand, shortage: Floats) -> Floats:
@@ -90,7 +94,8 @@ class Allowed:
     most_shortage: Floats
 
     @classmethod
-    def of(cls, instance: Instance) -> "Allowed":
+    def of(cls, instance: Instance, required: Floats | None = None) -> "Allowed":
+        """Passing `required`, from `required_units`, saves finding it again."""
         pack = instance.pack_size
         fewest_packs = np.maximum(np.ceil(round_up(instance.min_purchase) / pack), 1.0)
         most_packs = np.floor(round_down(instance.max_purchase) / pack)
@@ -100,7 +105,8 @@ class Allowed:
         most_converted = round_down(instance.max_convert)
         can_convert = np.isfinite(instance.conversion_cost).any(axis=1) & (most_converted >= fewest_converted)
 
-        required = required_units(instance, whole=True)
+        if required is None:
+            required = required_units(instance, whole=True)
         return cls(
             pack=pack,
             fewest_packs=fewest_packs,
@@ -131,7 +137,8 @@ def broken_rules(instance: Instance, convert_from: Floats, purchase: Floats) -> 
     }
     if required_units(instance, whole=False) is not None:
         # A plan that has been through a spreadsheet has lost its last digits.
-        padded = purchase + WHOLE_TOLERANCE + FLOOR_TOLERANCE * (convert + purchase)
+        added = convert + purchase
+        padded = purchase + WHOLE_TOLERANCE * (added > 0) + FLOOR_TOLERANCE * added
         service_level = costs.service_level(convert_from, padded)
         broken["service_level"] = service_level < instance.service_level - FLOOR_TOLERANCE
         broken["fill_rate_target"] = over(costs.shortage(convert_from, padded), most_shortage(instance))

@@ -230,4 +230,6 @@ _SUM_ROUNDING = 1e-12
 
 
 def _chance_of_enough(demand: Demand, level: Floats) -> Floats:
-    return demand.cdf(level + _SUM_ROUNDING * (1.0 + np.abs(level)))
+    eased = level + _SUM_ROUNDING * (1.0 + np.abs(level))
+    # No stock is no stock: a very skewed demand has much of its weight within rounding error of 0.
+    return demand.cdf(np.where(np.abs(level) <= _SUM_ROUNDING, 0.0, eased))

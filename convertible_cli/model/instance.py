@@ -258,6 +258,11 @@ class Instance(_Arguments):
         """Whether there is a budget, a floor on service or a cap."""
         return bool(self.fields_in_use(Role.LIMIT))
 
+    @property
+    def is_constrained(self) -> bool:
+        """Whether there is a limit or an order rule."""
+        return self.has_limits or bool(self.rules_in_use())
+
     def rules_in_use(self) -> tuple[str, ...]:
         """The order rules that could change a plan, by their names in a file."""
         return self.fields_in_use(Role.RULE)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices
-from convertible_cli.model.costs import ItemCosts, Rates, across_classes, outlay as outlay
+from convertible_cli.arrays import Floats
+from convertible_cli.model.costs import ItemCosts, Rates, across_classes
 from convertible_cli.model.instance import Instance
 
 
@@ -115,8 +115,3 @@ def price_plan(instance: Instance, plan: Plan) -> Outcome:
         **{part: float(amounts.sum()) for part, amounts in paid.items()},
     )
     return Outcome(instance, plan, level, shortage, leftover, parts)
-
-
-def item_costs(instance: Instance, plan: Plan, items: Indices | None = None) -> Floats:
-    costs = ItemCosts.of(instance)
-    return (costs if items is None else costs.take(items)).cost(plan.convert_from, plan.purchase)

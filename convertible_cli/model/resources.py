@@ -62,6 +62,11 @@ class Resources:
     def rows(self, kind: Kind) -> list[int]:
         return [row for row, own in enumerate(self.kinds) if own is kind]
 
+    def first(self, count: int) -> "Resources":
+        """Only the first `count` rows, which must include every class."""
+        rates = self.rates[: count - self.classes]
+        return Resources(self.names[:count], self.kinds[:count], self.capacity[:count], rates)
+
     def take(self, items: Rows) -> "Resources":
         return replace(self, rates=tuple(rates.take(items) for rates in self.rates))
 

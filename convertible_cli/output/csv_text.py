@@ -11,7 +11,7 @@ from convertible_cli.output.view import Column, Kind, View
 
 # A spreadsheet would run these as formulas. Apostrophes before one get another, so that it can be undone.
 _FORMULA = r"^'*[=+\-@\t\r]"
-_ROWS_A_PIECE = 100_000
+_ROWS_A_PIECE = 25_000
 
 
 def to_csv(view: View) -> Iterator[bytes]:

@@ -1,54 +1,87 @@
-"""The best plan when money is no limit, or has a fixed price."""
+"""The best plan for convex costs, when every shared limit but the classes' units has a given price."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from convertible_cli.arrays import Floats
-from convertible_cli.model.costs import StockCost
-from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan
-from convertible_cli.model.resources import Resources
+from convertible_cli.model.resources import Kind, Resources
 from convertible_cli.solvers.classes import allocate_classes
-from convertible_cli.solvers.curves import Curves, usable_units
+from convertible_cli.solvers.curves import Curves
 from convertible_cli.solvers.line_search import LineSearch
+from convertible_cli.solvers.task import Task
+
+# A purchase under this share of an item's conversions is what rounding left of a difference.
+_CRUMB = 1e-11
+# How far off the classes' last λ is taken to be, as a share of a typical cost, when no price has moved.
+_LEAST_DOUBT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """A plan and the prices that support it: λ for each class, and the budget's shadow price.
+    """A plan, and the price of each row of `resources` that supports it.
 
     `gap` is how far below this plan's cost the optimum could lie; 0 means proved optimal.
     """
 
     plan: Plan
-    unit_values: Floats
-    budget_price: float = 0.0
+    resources: Resources
+    prices: Floats
     gap: float = 0.0
 
+    @property
+    def unit_values(self) -> Floats:
+        """λ of each class."""
+        return self.prices[: self.resources.classes]
 
-def allocate(
-    instance: Instance, whole: bool, budget_price: float = 0.0, near: Allocation | None = None
-) -> Allocation:
-    """Minimise cost plus `budget_price` × spending. `near` is an answer to a similar problem."""
-    markup = 1.0 + budget_price
-    most = None if instance.budget is None else Resources.of(instance).most_bought(len(instance))
-    curves = Curves.priced(instance, StockCost.of(instance, whole), instance.purchase_cost * markup, most)
-    cost = instance.conversion_cost * markup + instance.convertible_salvage
-    units = usable_units(instance.convertible_units, whole)
-    if instance.has_classes:
-        start = None
-        if near is not None:
-            typical = np.abs(cost[np.isfinite(cost)]).mean() if np.isfinite(cost).any() else 1.0
-            doubt = abs(budget_price - near.budget_price) / markup or 1e-3
-            start = near.unit_values, float(typical + near.unit_values.mean()) * doubt
-        convert_from, values = allocate_classes(curves, cost, units, start)
+    @property
+    def other_prices(self) -> Floats:
+        """Those of the named resources, and then of the budget."""
+        return self.prices[self.resources.classes :]
+
+    @property
+    def budget_price(self) -> float:
+        return float(self.prices[self.resources.rows(Kind.BUDGET)].sum())
+
+
+def allocate(task: Task, other_prices: Floats | None = None, near: Allocation | None = None) -> Allocation:
+    """Minimise cost plus each further limit's use at its price, within the classes' units.
+
+    With no further limit this is the paper's problem. `near` is an answer to a similar one.
+    """
+    resources = task.resources
+    classes = resources.classes
+    prices = np.zeros(len(resources))
+    if other_prices is not None:
+        prices[classes:] = other_prices
+    rates = resources.priced(task.costs, prices)
+    most_bought = resources.most_bought(len(task.costs)) if resources.rates else None
+    curves = Curves.priced(task.instance, task.costs.stock, rates.purchase, most_bought, task.required)
+    units = resources.capacity[:classes]
+
+    if classes > 1:
+        start = None if near is None else _start(near, prices[classes:], rates.conversion)
+        convert_from, prices[:classes] = allocate_classes(curves, rates.conversion, units, start)
         converted = convert_from.sum(axis=1)
     else:
-        guess = None if near is None or near.budget_price != budget_price else near.unit_values[0]
-        point = LineSearch(curves, cost[:, 0], units[0]).solve(units[0], guess)
-        convert_from, converted, values = point.convert[:, None], point.convert, np.array([point.value])
+        same_prices = near is not None and np.array_equal(near.other_prices, prices[classes:])
+        guess = near.unit_values[0] if near is not None and same_prices else None
+        point = LineSearch(curves, rates.conversion[:, 0], units[0]).solve(units[0], guess)
+        converted = point.convert
+        convert_from = converted[:, None]
+        prices[0] = point.value
+
     purchase = curves.purchases(converted)
-    if not whole:
-        purchase = np.where(purchase > 1e-11 * converted, purchase, 0.0)
-    return Allocation(Plan(convert_from, purchase), values, budget_price)
+    if not task.whole:
+        purchase = np.where(purchase > _CRUMB * converted, purchase, 0.0)
+    return Allocation(Plan(convert_from, purchase), resources, prices)
+
+
+def _start(near: Allocation, other_prices: Floats, conversion: Floats) -> tuple[Floats, float]:
+    """The classes' last λ, and how far the change in the other prices may have moved it."""
+    open_costs = conversion[np.isfinite(conversion)]
+    typical = np.abs(open_costs).mean() if open_costs.size else 1.0
+    moved = np.abs(other_prices - near.other_prices) / (1 + other_prices)
+    doubt = moved.max(initial=0.0) or _LEAST_DOUBT
+    return near.unit_values, float(typical + near.unit_values.mean()) * float(doubt)

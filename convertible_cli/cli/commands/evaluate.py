@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import convertible_cli as api
-from convertible_cli.cli import options
+from convertible_cli.cli import options, values
 from convertible_cli.cli.inputs import Files, Overrides
 from convertible_cli.cli.results import Destination, job
 
@@ -24,6 +24,7 @@ def evaluate(
     seed: options.Seed = 0,
     model: options.Model = None,
     continuous: options.Continuous = False,
+    gap: options.Gap = None,
     plot: options.Plot = None,
 ) -> None:
     """What does my plan cost against the best, and how bad can it get?"""
@@ -35,7 +36,13 @@ def evaluate(
         own = None if plan is None else files.reading.plan(plan, instance)
         work.begin()
         result = api.evaluate(
-            instance, own, whole_units=not continuous, runs=runs, seed=seed, progress=work.progress
+            instance,
+            own,
+            whole_units=not continuous,
+            runs=runs,
+            seed=seed,
+            gap=values.gap(gap),
+            progress=work.progress,
         )
         unshown = [] if plot else work.beyond_csv({"--runs": runs, "--seed": seed})
         work.deliver(evaluation_view(result), partial(risk_chart, result.simulation), unshown)

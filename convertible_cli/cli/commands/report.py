@@ -1,10 +1,12 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import convertible_cli as api
-from convertible_cli.cli import options
+from convertible_cli.cli import options, values
+from convertible_cli.cli.flags import notice_with_flags
 from convertible_cli.cli.inputs import Files, Overrides
 from convertible_cli.cli.results import Destination, job
 from convertible_cli.errors import InputError
@@ -22,6 +24,7 @@ def report(
     seed: options.Seed = 0,
     model: options.Model = None,
     continuous: options.Continuous = False,
+    gap: options.Gap = None,
     strict: options.Strict = False,
     allow: options.Allow = None,
 ) -> None:
@@ -35,6 +38,12 @@ def report(
         instance = files.instance(model=model, **overrides.numbers())
         work.begin()
         result = api.report(
-            instance, whole_units=not continuous, runs=runs, seed=seed, progress=work.progress
+            instance,
+            whole_units=not continuous,
+            runs=runs,
+            seed=seed,
+            gap=values.gap(gap),
+            progress=work.progress,
         )
-        work.deliver_bytes([api.report_html(result).encode()], result.warnings)
+        for_shell = replace(result, warnings=tuple(map(notice_with_flags, result.warnings)))
+        work.deliver_bytes([api.report_html(for_shell).encode()], result.warnings)

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import convertible_cli as api
-from convertible_cli.cli import options
+from convertible_cli.cli import options, values
 from convertible_cli.cli.inputs import Files, Overrides
 from convertible_cli.cli.results import Destination, job
 
@@ -17,6 +17,7 @@ def solve(
     destination: Destination,
     model: options.Model = None,
     continuous: options.Continuous = False,
+    gap: options.Gap = None,
     explain: Annotated[bool, Option("--explain", help="Say why each item is converted or bought.")] = False,
     plot: options.Plot = None,
 ) -> None:
@@ -27,6 +28,7 @@ def solve(
     with job("Solving", destination, files, plot) as work:
         instance = files.instance(model=model, **overrides.numbers())
         work.begin()
-        solution = api.solve(instance, whole_units=not continuous)
-        view = solution_view(solution, api.explain(solution) if explain else None)
+        solution = api.solve(instance, whole_units=not continuous, gap=values.gap(gap))
+        explanation = api.explain(solution) if explain else None
+        view = solution_view(solution, explanation, table_only=destination.kind() == "csv")
         work.deliver(view, partial(plan_chart, solution))

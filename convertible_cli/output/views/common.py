@@ -4,7 +4,7 @@ from convertible_cli.arrays import Floats
 from convertible_cli.demand.models import WORST_CASES
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, Plan
-from convertible_cli.output.text import counted
+from convertible_cli.output.text import at_most, counted
 from convertible_cli.output.view import Column, Figure, Kind
 
 LAMBDA = "Worth of one more unit, beyond salvage (λ*)"
@@ -62,12 +62,30 @@ def cost_label(instance: Instance) -> str:
     return "Worst-case expected cost" if instance.item_demand.follows(*WORST_CASES).any() else "Expected cost"
 
 
+def cost_heading(instance: Instance) -> str:
+    return cost_label(instance).replace(" ", "\n")
+
+
+def unproved(cost: Floats, lower_bound: Floats) -> list[str]:
+    """A sentence on how close the plans of a sweep are, if any is not proved optimal."""
+    gaps = cost - lower_bound
+    if not (gaps > 0).any():
+        return []
+    return [f"Each plan costs at most {at_most(gaps[gaps > 0].max())} more than the best within the limits."]
+
+
 def cost_figures(outcome: Outcome, label: str) -> list[Figure]:
     parts = outcome.parts
+    rules = outcome.instance.rules_in_use()
+    fixed = {
+        "setup_cost": Figure("cost_parts.setup", "Setting up", parts.setup, part=True),
+        "order_cost": Figure("cost_parts.order", "Placing orders", parts.order, part=True),
+    }
     return [
         Figure("cost", label, outcome.cost, strong=True),
         Figure("cost_parts.conversion", "Converting", parts.conversion, part=True),
         Figure("cost_parts.purchase", "Buying", parts.purchase, part=True),
+        *(figure for rule, figure in fixed.items() if rule in rules),
         Figure("cost_parts.shortage", "Shortages", parts.shortage, part=True),
         Figure("cost_parts.leftover_salvage", "Salvage of leftover items", parts.leftover_salvage, part=True),
         Figure("cost_parts.unit_salvage", "Salvage of unconverted units", parts.unit_salvage, part=True),

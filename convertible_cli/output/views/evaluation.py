@@ -10,10 +10,17 @@ from convertible_cli.model.instance import Instance
 from convertible_cli.output.text import money
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
+from convertible_cli.solvers.task import needs_search
+
+# An excess under this share of the cost, or this amount, is rounding error.
+_NO_SHARE = 1e-12
+_NO_AMOUNT = 1e-9
+_HALF_A_CENT = 0.005
 
 
 def evaluation_view(result: Evaluation) -> View:
-    instance, best = result.instance, result.optimum
+    instance = result.instance
+    best = result.optimum
     unknown = np.full(len(instance), np.nan)
     word = "optimal" if best is None or best.proved_optimal else "best found"
     columns = [
@@ -37,7 +44,7 @@ def evaluation_view(result: Evaluation) -> View:
         Figure("excess_cost", "Excess cost", result.excess_cost, strong=True),
         Figure("within_limits", "", not result.broken_limits),
     ]
-    if best is not None and instance.budget is not None:
+    if best is not None and needs_search(instance):
         figures.append(
             Figure("lower_bound", "" if best.proved_optimal else "No plan costs less than", best.lower_bound)
         )
@@ -56,11 +63,11 @@ def evaluation_view(result: Evaluation) -> View:
 def _verdict(result: Evaluation, excess: np.ndarray) -> list[str]:
     if result.broken_limits:
         return ["This plan cannot be carried out within the limits.", *result.broken_limits]
-    if result.optimum is None or excess.sum() <= 1e-12 * abs(result.cost) + 1e-9:
+    if result.optimum is None or excess.sum() <= _NO_SHARE * abs(result.cost) + _NO_AMOUNT:
         return ["This plan is optimal."] if result.optimum and result.optimum.proved_optimal else []
     row = int(excess.argmax())
     remarks = [f"Item {quoted(result.instance.names[row])} adds the most: {money(excess[row])}."]
-    if excess.min() < -0.005:
+    if excess.min() < -_HALF_A_CENT:
         remarks.append("A negative excess is an item that gains from units or money that others needed more.")
     return remarks
 
@@ -81,6 +88,8 @@ def risk_figures(risk: Simulation) -> list[Figure]:
 
 def risk_remarks(instance: Instance) -> list[str]:
     remarks = ["The simulation draws each item's demand independently; items that move together are riskier."]
+    if "yield" in instance.rules_in_use():
+        remarks.append("It also draws which conversions succeed.")
     if instance.item_demand.follows(*WORST_CASES).any():
         remarks.append(
             "Distribution-free demand is drawn from the two-point distribution that is the worst case "

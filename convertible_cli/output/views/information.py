@@ -5,51 +5,65 @@ import numpy as np
 from convertible_cli.analysis.evai import Evai
 from convertible_cli.analysis.experiment import Experiment
 from convertible_cli.output.text import counted, money
-from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
+from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 from convertible_cli.output.views.solution import proof, solution_view
 
+NO_CAUTIOUS_PLAN = (
+    "The distribution-free plan is infeasible: knowing only each item's mean and sd, no plan could guarantee "
+    "the service levels within the limits. The plan for the known demand rests on its distribution being "
+    "right."
+)
+
 
 def evai_view(result: Evai) -> View:
-    known, cautious = result.known, result.distribution_free
+    known = result.known
+    cautious = result.distribution_free
     instance = known.instance
+    unknown = np.full(len(instance), np.nan)
+    convert = unknown if cautious is None else cautious.convert
+    purchase = unknown if cautious is None else cautious.purchase
     columns = [
         common.names(instance),
         common.units("known_convert", "Known:\nconvert\n(R)", known.convert),
         common.units("known_purchase", "Known:\nbuy\n(Q)", known.purchase),
-        common.units("distribution_free_convert", "Distribution-\nfree: convert\n(R)", cautious.convert),
-        common.units("distribution_free_purchase", "Distribution-\nfree: buy\n(Q)", cautious.purchase),
+        common.units("distribution_free_convert", "Distribution-\nfree: convert\n(R)", convert),
+        common.units("distribution_free_purchase", "Distribution-\nfree: buy\n(Q)", purchase),
     ]
-    moved = np.abs(known.convert - cautious.convert) + np.abs(known.purchase - cautious.purchase)
-    worth = [
-        Column("name", "Class", instance.class_names, Kind.TEXT),
-        Column("known_lambda", "Known", known.unit_values, Kind.MONEY),
-        Column("distribution_free_lambda", "Distribution-free", cautious.unit_values, Kind.MONEY),
-    ]
-    tables = [
-        Table("items", "Plans", columns, "", moved, "where the plans differ most"),
-        Table("", "Classes", worth, common.LAMBDA)
-        if instance.has_classes
-        else Table("", "", off_screen(worth)),
-    ]
+    moved = np.nan_to_num(np.abs(known.convert - convert) + np.abs(known.purchase - purchase))
+    tables = [Table("items", "Plans", columns, "", moved, "where the plans differ most")]
     figures = common.settings(known.model, known.whole_units)
-    if not instance.has_classes:
+    plans = {"known": known}
+    if cautious is None:
+        figures.append(Figure("distribution_free", "", None))
+    else:
+        plans["distribution_free"] = cautious
+
+    headings = {key: key.replace("_", "-") for key in plans}
+    if instance.has_classes:
+        worth = [Column("name", "Class", instance.class_names, Kind.TEXT)]
+        for key, plan in plans.items():
+            worth.append(Column(f"{key}_lambda", headings[key].capitalize(), plan.unit_values, Kind.MONEY))
+        tables.append(Table("", "Classes", worth, common.LAMBDA))
+    else:
         figures += [
-            Figure("", f"{common.LAMBDA}, known", known.lambda_),
-            Figure("", f"{common.LAMBDA}, distribution-free", cautious.lambda_),
+            Figure("", f"{common.LAMBDA}, {headings[key]}", plan.lambda_) for key, plan in plans.items()
         ]
-    unproved = [proof(plan) for plan in (known, cautious) if not plan.proved_optimal]
+    unproved = [
+        proof(plan, f"The {headings[key]} plan") for key, plan in plans.items() if not plan.proved_optimal
+    ]
     return View(
         common.titled("The value of knowing the distribution", instance, known.whole_units),
         tables,
         figures + evai_figures(result),
         result.warnings,
-        [evai_sentence(result), *(remark.replace("This plan", "A plan here") for remark in unproved)],
-        {"known": solution_view(known), "distribution_free": solution_view(cautious)},
+        [evai_sentence(result), *unproved],
+        {key: solution_view(plan) for key, plan in plans.items()},
     )
 
 
 def evai_figures(result: Evai) -> list[Figure]:
+    worst_case = None if result.distribution_free is None else result.distribution_free.cost
     return [
         Figure("", "Expected cost, distribution known", result.known.cost),
         Figure(
@@ -57,13 +71,15 @@ def evai_figures(result: Evai) -> list[Figure]:
             "Expected cost of the distribution-free plan",
             result.distribution_free_plan_cost,
         ),
-        Figure("", "Its worst case over all distributions", result.distribution_free.cost, part=True),
+        Figure("", "Its worst case over all distributions", worst_case, part=True),
         Figure("evai", "Value of knowing the distribution (EVAI)", result.evai, strong=True),
         Figure("ratio", "Ratio of the two costs", result.ratio, Kind.RATIO),
     ]
 
 
 def evai_sentence(result: Evai) -> str:
+    if result.evai is None:
+        return NO_CAUTIOUS_PLAN
     model = result.known.model
     truth = "as modelled here" if model in ("mixed", "auto", "custom", "empirical") else model
     return (

@@ -6,10 +6,13 @@ import numpy as np
 
 from convertible_cli.analysis.explain import Explanation
 from convertible_cli.analysis.solution import Solution
+from convertible_cli.messages import argument
 from convertible_cli.output.text import at_most, counted, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
 from convertible_cli.output.views import common
 
+# A sum of fractions that reaches this share of the units is all of them.
+_ALL = 1 - 1e-12
 MOST_SPENT = "with the most spent on them"
 LEGEND = (
     "Buying pays up to a stock of T, and converting up to S if units are plentiful. The service level is "
@@ -17,11 +20,17 @@ LEGEND = (
 )
 
 
-def solution_view(solution: Solution, explanation: Explanation | None = None) -> View:
+def solution_view(
+    solution: Solution, explanation: Explanation | None = None, table_only: bool = False
+) -> View:
+    """`table_only` leaves out the figures, some of which take a further solve."""
     instance = solution.instance
     spend = solution.item_spend
-    columns, reasons = _plan_columns(solution), []
-    remarks = [*standing(solution), LEGEND]
+    columns = _plan_columns(solution)
+    reasons = []
+    remarks = [proof(solution)] if table_only else [*standing(solution), LEGEND]
+    if not solution.proved_optimal and solution.gap and solution.whole_units:
+        remarks[0] += f" {argument('gap', 0)} asks for a proof."
     if explanation is not None:
         for title, extra in _explaining(solution, explanation).items():
             columns += off_screen(extra)
@@ -31,11 +40,15 @@ def solution_view(solution: Solution, explanation: Explanation | None = None) ->
             "ratio is the chance of no shortage that the plan aims at. α and β are what a first unit "
             "converted, or bought, would lose in the continuous plan."
         ]
-    tables = [Table("items", "Plan", columns, "", spend, MOST_SPENT), *class_tables(solution), *reasons]
+    tables = [
+        Table("items", "Plan", columns, "", spend, MOST_SPENT),
+        *class_tables(solution),
+        resource_table(solution),
+        *reasons,
+    ]
     title = common.titled("Plan", instance, solution.whole_units)
-    return View(
-        title, tables, solution_figures(solution), solution.warnings, remarks, answer=decision(solution)
-    )
+    figures = [] if table_only else solution_figures(solution)
+    return View(title, tables, figures, solution.warnings, remarks, answer=decision(solution))
 
 
 def _plan_columns(solution: Solution) -> list[Column]:
@@ -73,14 +86,14 @@ def _worked_out(column: Column, solution: Solution) -> Column:
 
 def class_tables(solution: Solution) -> list[Table]:
     """Each class's use and λ*, and with several classes, which becomes which item."""
-    instance, several = solution.instance, solution.instance.has_classes
+    instance = solution.instance
     columns = [
         Column("name", "Class", instance.class_names, Kind.TEXT),
         common.units("units", "Units\n(N)", instance.convertible_units),
         common.units("used", "Converted", solution.plan.used),
         Column("lambda", "Worth of one more,\nbeyond salvage (λ*)", solution.unit_values, Kind.MONEY),
     ]
-    if not several:
+    if not instance.has_classes:
         return [Table("convertible", "", off_screen(columns))]
     classes, items = np.nonzero(solution.convert_from.T)
     moved = solution.convert_from[items, classes]
@@ -96,6 +109,17 @@ def class_tables(solution: Solution) -> list[Table]:
     ]
 
 
+def resource_table(solution: Solution) -> Table:
+    resources = solution.instance.resources
+    columns = [
+        Column("name", "Resource", list(resources), Kind.TEXT),
+        Column("capacity", "Capacity", list(resources.values()), Kind.QUANTITY),
+        Column("used", "Used", list(solution.resource_use.values()), Kind.QUANTITY),
+        Column("price", "Saving from\none more", list(solution.resource_prices.values()), Kind.MONEY),
+    ]
+    return Table("resources", "Resources" if resources else "", columns)
+
+
 def solution_figures(solution: Solution) -> list[Figure]:
     instance = solution.instance
     figures = [
@@ -109,6 +133,7 @@ def solution_figures(solution: Solution) -> list[Figure]:
         Figure("cost_without_units", "Cost with no convertible units", solution.cost_without_units),
         Figure("saving", "Saving from the convertible units", solution.saving),
         Figure("optimal", "", solution.proved_optimal),
+        Figure("lower_bound", "", solution.lower_bound),
     ]
     if solution.expected_profit is not None:
         figures.append(Figure("expected_profit", "Expected profit", solution.expected_profit))
@@ -116,23 +141,24 @@ def solution_figures(solution: Solution) -> list[Figure]:
 
 
 def limit_figures(solution: Solution) -> list[Figure]:
-    instance, figures = solution.instance, []
-    if instance.has_limits:
+    instance = solution.instance
+    figures = []
+    if instance.is_constrained:
+        either, both = (
+            ("limits or rules", "limits and rules") if instance.rules_in_use() else ("limits", "limits")
+        )
         figures += [
-            Figure("cost_without_limits", "Cost with no limits", solution.cost_without_limits),
-            Figure("cost_of_limits", "What the limits cost", solution.cost_of_limits),
+            Figure("cost_without_limits", f"Cost with no {either}", solution.cost_without_limits),
+            Figure("cost_of_limits", f"What the {both} cost", solution.cost_of_limits),
         ]
     if instance.budget is not None:
         figures += [
             Figure("budget", "Budget", instance.budget),
             Figure("spend", "Spent on converting and buying", solution.spend),
             Figure("budget_price", common.BUDGET_PRICE, solution.budget_price, Kind.FACTOR),
-            Figure(
-                "lower_bound",
-                "" if solution.proved_optimal else "No plan costs less than",
-                solution.lower_bound,
-            ),
         ]
+    if not solution.proved_optimal:
+        figures.append(Figure("", "No plan costs less than", solution.lower_bound))
     return figures
 
 
@@ -141,10 +167,11 @@ def decision(solution: Solution) -> str:
 
 
 def converting(solution: Solution) -> str:
-    held, converted = float(solution.instance.convertible_units.sum()), float(solution.convert.sum())
+    held = float(solution.instance.convertible_units.sum())
+    converted = float(solution.convert.sum())
     if not converted:
         return "Convert nothing"
-    if held > 1 and converted >= held * (1 - 1e-12):
+    if held > 1 and converted >= held * _ALL:
         return f"Convert all {quantity(held)} units"
     return f"Convert {quantity(converted)} of the {counted(held, 'unit')}"
 
@@ -157,19 +184,23 @@ def standing(solution: Solution) -> list[str]:
             "For distribution-free items, no demand with the same mean and sd could bring a higher cost, or "
             "a lower service level or fill rate."
         )
+    if "yield" in solution.instance.rules_in_use():
+        remarks.append(
+            "Convert counts attempts, and the stock after is what to expect once some have failed."
+        )
     if solution.cost_without_units is None:
         remarks.append("Without convertible units, no plan would meet the limits.")
-    if solution.instance.has_limits and solution.cost_without_limits is None:
+    if solution.instance.is_constrained and solution.cost_without_limits is None:
         remarks.append("Without the limits, there would be no end to what is worth buying.")
     return remarks
 
 
-def proof(solution: Solution) -> str:
+def proof(solution: Solution, subject: str = "This plan") -> str:
     if solution.proved_optimal:
-        return "This plan is optimal."
+        return f"{subject} is optimal."
     gap = solution.cost - solution.lower_bound
     share = f" ({gap / abs(solution.cost):.4%})" if solution.cost else ""
-    return f"This plan costs at most {at_most(gap)}{share} more than the best within the budget."
+    return f"{subject} costs at most {at_most(gap)}{share} more than the best within the limits."
 
 
 def _explaining(solution: Solution, why: Explanation) -> dict[str, list[Column]]:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 
 from convertible_cli.analysis.offers import Offer
-from convertible_cli.analysis.sweep import BudgetSweep, Sweep
-from convertible_cli.output.text import at_most, counted, money, quantity
+from convertible_cli.analysis.sweep import Sweep
+from convertible_cli.output.text import counted, money, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
+from convertible_cli.solvers.task import needs_search
 
 _OFFER_FIELDS = {"units": Kind.QUANTITY} | dict.fromkeys(
-    ("price", "cost", "total_cost", "saving", "net_saving"), Kind.MONEY
+    ("price", "cost", "total_cost", "saving", "net_saving", "highest_price"), Kind.MONEY
 )
 
 
@@ -18,7 +19,7 @@ def sweep_view(result: Sweep) -> View:
     instance = result.instance
     columns = [
         Column("n", "Units\n(N)", result.n, Kind.QUANTITY),
-        Column("cost", _cost_heading(result), result.cost, Kind.MONEY),
+        Column("cost", common.cost_heading(result.instance), result.cost, Kind.MONEY),
         Column("saving", "Saving\nagainst\nN = 0", result.saving, Kind.MONEY),
         Column("marginal_saving", "Marginal\nsaving", result.marginal_saving, Kind.MONEY),
         Column(
@@ -26,7 +27,7 @@ def sweep_view(result: Sweep) -> View:
         ),
         Column("lambda", "One\nmore\n(λ*)", result.lambda_, Kind.MONEY),
     ]
-    if instance.budget is not None:
+    if needs_search(instance):
         columns.append(Column("lower_bound", "", result.lower_bound, Kind.MONEY))
     tables = [Table("rows", "Sweep", columns, bar="saving")]
     figures = [
@@ -37,7 +38,7 @@ def sweep_view(result: Sweep) -> View:
     remarks = [
         "Marginal saving is against the next smaller N. λ* is what one more unit is worth beyond its "
         "salvage value.",
-        *_unproved(result),
+        *common.unproved(result.cost, result.lower_bound),
     ]
     if result.offers:
         tables.append(_offers_table(result))
@@ -55,26 +56,35 @@ def sweep_view(result: Sweep) -> View:
     return View(title, tables, figures, result.warnings, remarks)
 
 
-def _cost_heading(result: Sweep | BudgetSweep) -> str:
-    return common.cost_label(result.instance).replace(" ", "\n")
-
-
 def _offers_table(result: Sweep) -> Table:
     offers = result.offers
     labels = [
-        f"{quantity(offer.units)} for {money(offer.price)}" if offer.units else "Decline" for offer in offers
+        f"{_contents(offer)} for {money(offer.price)}" if offer.units else "Decline" for offer in offers
     ]
     columns = [Column("name", "Offer", labels, Kind.TEXT)]
     headings = {
-        "cost": _cost_heading(result),
+        "cost": common.cost_heading(result.instance),
         "total_cost": "Cost with\nthe price",
         "net_saving": "Gain over\ndeclining",
+        "highest_price": "Worth\nup to",
     }
     for key, kind in _OFFER_FIELDS.items():
         columns.append(Column(key, headings.get(key, ""), [getattr(offer, key) for offer in offers], kind))
-    return Table(
-        "offers", "Offers", columns, f"Offers on top of the {quantity(result.held)} held, best first"
-    )
+    for name in dict.fromkeys(name for offer in offers for name in offer.by_class):
+        plain = [offer.units * (name == result.class_name) for offer in offers]
+        units = [
+            offer.by_class.get(name, 0.0) if offer.by_class else own
+            for offer, own in zip(offers, plain, strict=True)
+        ]
+        columns.append(Column(f"by_class:{name}", "", units, Kind.QUANTITY))
+    is_mixed = any(offer.by_class for offer in offers)
+    held = float(result.instance.convertible_units.sum()) if is_mixed else result.held
+    return Table("offers", "Offers", columns, f"Offers on top of the {quantity(held)} held, best first")
+
+
+def _contents(offer: Offer) -> str:
+    by_class = [f"{quantity(units)} {name}" for name, units in offer.by_class.items()]
+    return " + ".join(by_class) or quantity(offer.units)
 
 
 def _offer_figures(group: str, offer: Offer | None) -> Sequence[Figure]:
@@ -88,7 +98,8 @@ def _verdict(best: Offer | None) -> str:
         return "No offer is enough to meet the limits."
     if not best.units:
         return "Decline: no offer saves more than its price."
-    return f"Take the offer of {counted(best.units, 'unit')} for {money(best.price)}{_gain(best)}."
+    contents = _contents(best) if best.by_class else counted(best.units, "unit")
+    return f"Take the offer of {contents} for {money(best.price)}{_gain(best)}."
 
 
 def _acquiring(result: Sweep, more: Offer) -> list[str]:
@@ -104,34 +115,3 @@ def _gain(offer: Offer) -> str:
     if offer.net_saving is None:
         return ": the limits cannot be met without more units"
     return f": that gains {money(offer.net_saving)} after the price"
-
-
-def budget_view(result: BudgetSweep) -> View:
-    columns = [
-        Column("budget", "Budget", result.budget, Kind.MONEY),
-        Column("spend", "Spent", result.spend, Kind.MONEY),
-        Column("cost", _cost_heading(result), result.cost, Kind.MONEY),
-        Column("lower_bound", "", result.lower_bound, Kind.MONEY),
-        Column("budget_price", "Shadow\nprice", result.budget_price, Kind.FACTOR),
-        Column("service_level", "Service\nlevel", result.service_level, Kind.SHARE),
-        Column("fill_rate", "Fill\nrate", result.fill_rate, Kind.SHARE),
-    ]
-    remark = (
-        "The shadow price is the saving from 1 more of budget. The service level is the items' mean "
-        "chance of no shortage, and the fill rate is the share of all demand that is met."
-    )
-    return View(
-        common.titled("The value of budget", result.instance, result.whole_units),
-        [Table("rows", "Sweep", columns, bar="fill_rate")],
-        common.settings(result.instance.model, result.whole_units),
-        result.warnings,
-        [remark, *_unproved(result)],
-    )
-
-
-def _unproved(result: Sweep | BudgetSweep) -> list[str]:
-    gaps = result.cost - result.lower_bound
-    if not (gaps > 0).any():
-        return []
-    gap = at_most(gaps[gaps > 0].max())
-    return [f"Each plan costs at most {gap} more than the best within the budget."]

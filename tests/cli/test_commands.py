@@ -216,7 +216,6 @@ def test_init_writes_the_papers_example_once(convert, name):
         ("postpone --plan a.csv", "--observed"),
         ("postpone --plan a.csv --observed b.csv --correlation 0.5", "--correlation"),
         ("postpone --budget 5000", "budget"),
-        ("postpone instances/phones.yaml", "class"),
         ("report -o report.pdf", ".html"),
         ("init new.txt", ".yaml"),
     ],
@@ -256,7 +255,6 @@ def test_one_number_sets_the_units_held_of_a_class(convert):
         ("evaluate --runs 50 --format csv", "nothing of --runs"),
         ("backtest instances/spares.yaml --periods 2 --service-level 0.9", '"mean" plan'),
         ("report instances/spares.yaml --model distribution-free --runs 50 -o page.html", "For EVAI"),
-        ("solve instances/mixed-demand.yaml --model gamma", "--model overrules"),
     ],
 )
 def test_what_a_pair_of_features_leaves_out_is_said(convert, line, said):

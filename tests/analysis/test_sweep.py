@@ -57,7 +57,7 @@ def test_one_class_of_several():
     alone = [solve(grades(convertible_units=[90, n])) for n in result.n]
     assert result.cost == pytest.approx([one.cost for one in alone])
     assert result.lambda_ == pytest.approx([one.unit_values[1] for one in alone])
-    with pytest.raises(InputError, match="--class"):
+    with pytest.raises(InputError, match="`class_name`"):
         sweep(grades(), [0])
 
 
@@ -106,5 +106,5 @@ def test_budgets():
 
 @pytest.mark.parametrize("points", [[], [-1], [math.nan], range(10**12)])
 def test_bad_points(points):
-    with pytest.raises(InputError, match="--n"):
+    with pytest.raises(InputError, match="`n`"):
         sweep(paper(), points)

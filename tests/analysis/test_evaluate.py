@@ -69,7 +69,7 @@ def test_a_closed_source_cannot_be_priced():
 
 def test_fractions_are_compared_with_the_continuous_optimum():
     result = evaluate(paper(), solve(paper(), whole_units=False).plan)
-    assert result.excess_cost == pytest.approx(0, abs=1e-8) and "--continuous" in result.warnings[0]
+    assert result.excess_cost == pytest.approx(0, abs=1e-8) and "`whole_units=False`" in result.warnings[0]
 
 
 def test_the_papers_multipliers():

@@ -1,0 +1,148 @@
+"""Each item's best and near-best options at given prices, by branch and bound on all items at once.
+
+The priced cost of an option is its cost plus its use of each shared limit at that limit's price. A box whose
+bound is too high is dropped whole, so the work follows the number of good options, not the size of demand.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.solvers.shared.boxes import Boxes, Reach, Sources
+from convertible_cli.solvers.shared.options import Options
+
+# A priced cost is a sum of terms that each carry rounding error of about this share.
+ROUNDING = 1e-13
+_MOST_SPLITS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    """The options met on the way, and for each item a priced cost that no option of it is below."""
+
+    options: Options
+    lowest: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Every option up to a priced cost, but for the items that have too many.
+
+    `ranges` has a box for each of those that holds all of them, with a column a class and then packs bought.
+    """
+
+    options: Options
+    ranges: Boxes
+
+
+def best_options(reach: Reach, prices: Floats, known: Floats, slack: float, most_boxes: int) -> Best:
+    """Minimise each item's priced cost, given that of its best `known` option.
+
+    The search stops when the items together are within `slack` of their bounds. It follows at most
+    `most_boxes` of an item's boxes at a time; the bounds of the others still count.
+    """
+    sources = Sources(reach, prices)
+    appraiser = reach.appraiser
+    best = known.copy()
+    lowest = np.full(len(best), np.inf)
+    floor_at_risk = appraiser.can_fail & (appraiser.allowed.required > 0)
+    found = []
+    boxes = sources.first_boxes()
+    for depth in range(_MOST_SPLITS):
+        bound, counts = sources.relax(boxes)
+        # The first boxes give one option of each kind, which the search for prices needs even if it is poor.
+        tried = np.flatnonzero((bound < best[boxes.item]) | (depth == 0))
+        risky = tried[floor_at_risk[boxes.item[tried]]]
+        item = boxes.item[np.concatenate([tried, risky])]
+        rounded = np.vstack([np.rint(counts[tried]), sources.fullest(boxes.take(risky))])
+        options = appraiser.options(item, sources.units(item, rounded))
+        value = options.priced(prices)
+        found.append(options.take((value < best[options.item]) | (depth == 0)))
+        np.minimum.at(best, options.item, value)
+
+        # A point has been priced in full, so its bound no longer counts.
+        doubt = np.where(boxes.is_point, 0.0, best[boxes.item] - bound)
+        is_open = doubt > ROUNDING * np.abs(bound)
+        worst_doubt = np.zeros(len(best))
+        np.maximum.at(worst_doubt, boxes.item[is_open], doubt[is_open])
+        followed = is_open & ~_smallest_within(worst_doubt, slack)[boxes.item] & (depth < _MOST_SPLITS - 1)
+        followed &= _rank_in_item(boxes.item, bound, followed, most_boxes) < most_boxes
+        left = is_open & ~followed
+        slack -= worst_doubt[_smallest_within(worst_doubt, slack)].sum()
+        np.minimum.at(lowest, boxes.item[left], bound[left])
+        if not followed.any():
+            break
+        boxes = sources.split(boxes.take(followed), counts[followed], at_fractions=True)
+    return Best(Options.joined(*found), np.minimum(lowest, best))
+
+
+def _smallest_within(amounts: Floats, total: float) -> Mask:
+    """The smallest amounts, as many as add up to no more than `total`."""
+    if amounts.sum() <= total:
+        return np.ones(len(amounts), dtype=bool)
+    return amounts <= max(total, 0.0) / len(amounts)
+
+
+def _rank_in_item(item: Indices, bound: Floats, among: Mask, most: int) -> Indices:
+    """Each box's place among its item's, by bound. Only items with more than `most` boxes are ranked."""
+    rank = np.zeros(len(item), dtype=np.intp)
+    crowded = np.bincount(item, among) > most
+    rows = np.flatnonzero(among & crowded[item])
+    order = rows[np.lexsort((bound[rows], item[rows]))]
+    rank[order] = np.arange(len(order)) - np.searchsorted(item[order], item[order])
+    return rank
+
+
+def options_up_to(reach: Reach, prices: Floats, ceiling: Floats, most_options: int) -> Listing:
+    """List the options whose priced cost is at most their item's `ceiling`, about `most_options` in all."""
+    sources = Sources(reach, prices)
+    appraiser = reach.appraiser
+    ceiling = ceiling + ROUNDING * np.abs(ceiling)
+    boxes = sources.first_boxes()
+    points = boxes.take(np.arange(0))
+    unlisted = []
+    while len(boxes):
+        bound, counts = sources.relax(boxes)
+        near = bound <= ceiling[boxes.item]
+        points = _joined(points, boxes.take(near & boxes.is_point))
+        near &= ~boxes.is_point
+        given_up = _largest_beyond(
+            np.concatenate([points.item, boxes.item[near]]), most_options, len(ceiling)
+        )
+        unlisted += [points.take(given_up[points.item]), boxes.take(near & given_up[boxes.item])]
+        points = points.take(~given_up[points.item])
+        near &= ~given_up[boxes.item]
+        boxes = sources.split(boxes.take(near), counts[near], at_fractions=False)
+
+    options = appraiser.options(points.item, sources.units(points.item, points.low))
+    options = options.take(options.priced(prices) <= ceiling[options.item])
+    return Listing(options.distinct(), _hulls(sources, _joined(points.take(np.arange(0)), *unlisted)))
+
+
+def _joined(*parts: Boxes) -> Boxes:
+    return Boxes(
+        *map(np.concatenate, zip(*((part.item, part.low, part.high) for part in parts), strict=True))
+    )
+
+
+def _largest_beyond(item: Indices, most: int, count: int) -> Mask:
+    """The items with the most entries, as few as leave the rest with `most` entries or one each."""
+    entries = np.bincount(item, minlength=count)
+    order = np.argsort(entries, kind="stable")
+    beyond = np.zeros(count, dtype=bool)
+    beyond[order] = np.cumsum(np.maximum(entries[order] - 1, 0)) > most
+    return beyond
+
+
+def _hulls(sources: Sources, boxes: Boxes) -> Boxes:
+    """One box an item around all of its boxes, with its sources back in their own columns."""
+    items, owner = np.unique(boxes.item, return_inverse=True)
+    low = np.full((len(items), boxes.low.shape[1]), np.inf)
+    high = np.zeros(low.shape)
+    np.minimum.at(low, owner, boxes.low)
+    np.maximum.at(high, owner, boxes.high)
+    ends = [sources.units(items, counts) for counts in (low, high)]
+    for units in ends:
+        units[:, -1] /= sources.allowed.pack[items]
+    return Boxes(items, *ends)

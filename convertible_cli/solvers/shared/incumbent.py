@@ -1,0 +1,52 @@
+"""The best whole-unit plan found so far, and the bound that no plan can beat."""
+
+import numpy as np
+
+from convertible_cli.model.plan import Plan
+from convertible_cli.solvers.shared.options import Appraiser, Options
+
+# A plan within this share of the money at stake from the bound is optimal, but for rounding.
+_ROUNDING = 1e-10
+
+
+class Incumbent:
+    """`chosen` has the plan's option for each item. Costs leave out the salvage value of all the units."""
+
+    def __init__(self, appraiser: Appraiser, plan: Plan) -> None:
+        self._resources = appraiser.task.resources
+        self.chosen = appraiser.of_plan(plan)
+        assert len(self.chosen) == len(plan.purchase), "The first plan breaks an item's rules."
+        self.bound = -np.inf
+
+    @property
+    def cost(self) -> float:
+        return float(self.chosen.cost.sum())
+
+    @property
+    def at_stake(self) -> float:
+        return float(np.abs(self.chosen.cost).sum()) or 1.0
+
+    @property
+    def tolerance(self) -> float:
+        return _ROUNDING * self.at_stake
+
+    @property
+    def gap(self) -> float:
+        """0 once the plan is proved optimal."""
+        gap = self.cost - self.bound
+        return gap if gap > self.tolerance else 0.0
+
+    def offer(self, chosen: Options) -> bool:
+        """Keep this option for each item if they are better together. Says whether they fit the limits."""
+        if len(chosen) != len(self.chosen):
+            return False
+        # Summing each limit's column alone is what keeps the rounding error small.
+        used = np.array([column.sum() for column in chosen.use.T])
+        if self._resources.overuse(used).any():
+            return False
+        if chosen.cost.sum() < self.cost:
+            self.chosen = chosen
+        return True
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, min(bound, self.cost))

@@ -1,0 +1,94 @@
+"""Prices for the shared limits, and the lower bound that they prove.
+
+At any prices π ≥ 0, no plan within the limits costs less than
+
+    Σ over items of its least priced cost  -  π · capacity.
+
+The search takes turns: the best prices for the options known so far, and then each item's best option at
+those prices. It ends when the new options no longer change the bound much.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convertible_cli.arrays import Floats
+from convertible_cli.solvers.shared.boxes import Reach
+from convertible_cli.solvers.shared.choices import best_options
+from convertible_cli.solvers.shared.options import Appraiser, Options
+from convertible_cli.solvers.shared.smoothing import best_prices
+
+_MOST_ROUNDS = 25
+_MOST_BOXES_AN_ITEM = 256
+_MOST_BOXES = 400_000
+_FEWEST_BOXES_AN_ITEM = 4
+# Each round solves for the options known only to this share of what the last new ones gained.
+_PRECISION = 0.02
+# The options beside an item's best are first this many sds of its demand away, and nearer in each round.
+_FIRST_STEP = 0.5
+_FIRST_STEP_FROM_A_GUESS = 0.05
+_NARROWING = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """`lowest` bounds each item's priced cost. `known` has every option met, in the items' order."""
+
+    prices: Floats
+    lowest: Floats
+    bound: float
+    known: Options
+
+
+def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: float) -> Pricing:
+    """`known` has an option for every item, and some of them make a plan that fits.
+
+    `accuracy` is the share of the cost by which the bound may fall short of the best that prices can give.
+    """
+    appraiser = reach.appraiser
+    capacity = appraiser.task.resources.capacity
+    count = len(appraiser.costs)
+    most_boxes = int(np.clip(_MOST_BOXES // count, _FEWEST_BOXES_AN_ITEM, _MOST_BOXES_AN_ITEM))
+    prices = np.zeros(len(capacity)) if guess is None else guess
+    step = _FIRST_STEP if guess is None else _FIRST_STEP_FROM_A_GUESS
+    slack = np.inf
+    best = None
+    for _ in range(_MOST_ROUNDS):
+        before = _least_priced(known, prices)
+        found = best_options(reach, prices, before, slack, most_boxes)
+        bound = float(found.lowest.sum() - prices @ capacity)
+        if best is None or bound > best.bound:
+            best = Pricing(prices, found.lowest, bound, known)
+
+        known = Options.joined(known, found.options).distinct()
+        leaders = known.take(known.least(known.priced(prices)))
+        gains = before - leaders.priced(prices)
+        tolerance = accuracy * max(abs(float(leaders.cost.sum())), np.finfo(float).tiny ** 0.25)
+        if gains.sum() <= tolerance and slack <= tolerance:
+            break
+        known = Options.joined(known, _beside(appraiser, leaders, step)).distinct()
+        step /= _NARROWING
+        slack = max(_PRECISION * gains.sum(), 0.5 * tolerance)
+        if slack < 4 * tolerance:
+            slack = 0.5 * tolerance
+        blur = max(float(gains.sum()) / max(int(np.count_nonzero(gains)), 1), slack / count)
+        prices = best_prices(known, capacity, prices, blur, slack)
+    assert best is not None
+    return Pricing(best.prices, best.lowest, best.bound, known)
+
+
+def _least_priced(options: Options, prices: Floats) -> Floats:
+    return np.minimum.reduceat(options.priced(prices), options.starts)
+
+
+def _beside(appraiser: Appraiser, leaders: Options, sds: float) -> Options:
+    """Each item's best with a little more, and a little less, from each source that it uses."""
+    step = np.maximum(sds * appraiser.costs.stock.demand.sd, 1.0)
+    steps = np.tile(np.ceil(step)[:, None], leaders.units.shape[1])
+    pack = appraiser.allowed.pack
+    steps[:, -1] = np.ceil(step / pack) * pack
+    item, source = np.nonzero(leaders.units)
+    moves = np.zeros((len(item), steps.shape[1]))
+    moves[np.arange(len(item)), source] = steps[item, source]
+    units = leaders.units[item]
+    return appraiser.options(np.tile(item, 2), np.vstack([units + moves, np.maximum(units - moves, 0.0)]))
