@@ -9,7 +9,7 @@ import polars as pl
 from convertible_cli.errors import SHOWN_PROBLEMS, quoted
 from convertible_cli.readers import numerals
 from convertible_cli.readers.lists import cell_lists
-from convertible_cli.readers.lists.entries import Entries, ListRequest, split_names
+from convertible_cli.readers.lists.entries import NUMBER_OR_LIST, Entries, ListRequest, split_names
 from convertible_cli.readers.lists.schema import Holds, ListField
 from convertible_cli.readers.lists.units import apply_units
 from convertible_cli.readers.tables.table import Numbers, Rule, Table
@@ -50,8 +50,9 @@ def read_cells(table: Table, columns: Mapping[str, int], request: ListRequest) -
             _read_text(table, column, fields[name], entries)
     for name, texts in listed.items():
         _read_lists(texts, fields[name], numbers.mark, entries)
-    for name in by_period:
-        _refuse_number_or_list(table, columns[name], name, request.periods, entries)
+    if request.number_or_list is not None:
+        for name in by_period:
+            _refuse_number_or_list(table.text(columns[name]), name, request.number_or_list, entries)
 
     apply_units(table, numeric, entries)
     for position, row in numbers.priced.items():
@@ -119,20 +120,6 @@ def _read_lists(texts: pl.Series, field: ListField, mark: str, entries: Entries)
         entries.blanks[field.name] &= texts.is_null().to_numpy()
 
 
-def _refuse_number_or_list(
-    table: Table, column: int, name: str, periods: float | None, entries: Entries
-) -> None:
-    """Over three periods, "100 120 140" is as likely a list as a hundred million."""
-    if periods is None or not 3 <= periods <= 5:
-        return
-    texts = table.text(column)
-    in_groups = texts.str.contains(rf"^[0-9]{{1,3}}(?:[ ,][0-9]{{3}}){{{int(periods) - 1}}}$").fill_null(
-        False
-    )
-    entries.fault_where(
-        in_groups.to_numpy() & ~np.isnan(entries.numbers[name]),
-        name,
-        lambda row: (
-            f"{quoted(texts[row])} could be one number or one for each period. Write a list as 0; 2; 5."
-        ),
-    )
+def _refuse_number_or_list(texts: pl.Series, name: str, pattern: str, entries: Entries) -> None:
+    either = texts.str.contains(pattern).fill_null(False).to_numpy()
+    entries.fault_where(either, name, lambda row: f"{quoted(texts[row])} {NUMBER_OR_LIST}")

@@ -3,15 +3,16 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from convertible_cli import limits
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted
 from convertible_cli.readers import numerals
 from convertible_cli.readers.lists.document import Document
-from convertible_cli.readers.lists.entries import Entries, ListRequest, split_names
+from convertible_cli.readers.lists.entries import NUMBER_OR_LIST, Entries, ListRequest, split_names
 from convertible_cli.readers.lists.schema import Holds, ListField, Schema
 from convertible_cli.readers.lists.schemas import ITEMS, ITEMS_WITH_BACKORDERS, backorder_is_its_own
 from convertible_cli.readers.lists.tree import Node
@@ -23,7 +24,7 @@ _MISSPELT_LIKENESS = 0.6
 def document_entries(document: Document, node: Node, request: ListRequest) -> Entries:
     """`node` is a list of mappings, a mapping from names to mappings, or one mapping alone."""
     rows = _rows(document, node, request.key)
-    reader = _Reader(document, node, rows, _schema_for(rows, request))
+    reader = _Reader(document, node, rows, replace(request, schema=_schema_for(rows, request)))
     entries = reader.entries
     for row in range(len(rows)):
         reader.read_row(row)
@@ -68,10 +69,11 @@ def _take_names(entries: Entries) -> None:
 class _Reader:
     """Fills `entries` a row at a time. `priced` has a place for each quantity that is written as money."""
 
-    def __init__(self, document: Document, whole: Node, rows: Sequence[Node], schema: Schema) -> None:
-        self.entries = Entries(schema, len(rows), self._place)
+    def __init__(self, document: Document, whole: Node, rows: Sequence[Node], request: ListRequest) -> None:
+        self.entries = Entries(request.schema, len(rows), self._place)
         self.priced: dict[str, str] = {}
         self._document = document
+        self._number_or_list = request.number_or_list
         self._whole = whole
         self._rows = rows
         self._nodes: list[dict[str, Node]] = [{} for _ in rows]
@@ -123,6 +125,8 @@ class _Reader:
                 self._read_value(row, f"{name}:{key.strip()}", part)
         elif field.is_list or (field.by_period and _holds_several(node)):
             self._read_list(row, field, node)
+        elif field.by_period and self._could_be_a_list(node):
+            self._fault(row, node, name, f"{quoted(str(node.value))} {NUMBER_OR_LIST}")
         elif field.is_number:
             self._read_number(row, name, field, node)
         elif field.holds is Holds.NAMES:
@@ -131,6 +135,10 @@ class _Reader:
             if name not in self.entries.texts:
                 self.entries.texts[name] = [None] * self.entries.count
             self.entries.texts[name][row] = self._document.text(node, name, partial(self._fault, row))
+
+    def _could_be_a_list(self, node: Node) -> bool:
+        pattern = self._number_or_list
+        return pattern is not None and isinstance(node.value, str) and bool(re.match(pattern, node.value))
 
     def _read_number(self, row: int, name: str, field: ListField, node: Node) -> None:
         entries = self.entries

@@ -15,6 +15,7 @@ from convertible_cli.readers.lists.schema import Schema
 if TYPE_CHECKING:
     from convertible_cli.readers.tables.table import Table
 
+NUMBER_OR_LIST = "could be one number or one for each period. Write a list as 0; 2; 5."
 _NO_NAME = {"", "-", "–", "—", "none", "n/a", "null", "0"}
 
 
@@ -32,6 +33,13 @@ class ListRequest:
     class_names: Sequence[str] = ()
     known_names: Sequence[str] | None = None
     periods: float | None = None
+
+    @property
+    def number_or_list(self) -> str | None:
+        """A pattern for text that could be either: over three periods, "100 120 140" may be a list."""
+        if self.periods not in (3, 4, 5):
+            return None
+        return rf"^[0-9]{{1,3}}(?:[ ,][0-9]{{3}}){{{int(self.periods) - 1}}}$"
 
 
 @dataclass(eq=False)

@@ -20,7 +20,7 @@ _TEXT_TAGS = (
     *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "null", "map", "seq")),
 )
 _HARD_SPACES = "\u00a0\u2007\u202f"
-_SPACE = f"[ {_HARD_SPACES}]"
+_SPACE = f"[ \t{_HARD_SPACES}]"
 _QUOTED = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _KEY = rf"(?:{_QUOTED}|[\w<][\w <()./-]{{0,100}}{_SPACE}?):(?={_SPACE})"
 _LAYOUT = re.compile(

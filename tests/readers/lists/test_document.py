@@ -222,7 +222,7 @@ def test_yaml_imports_no_table_library(folder):
     code = "import sys, convertible_cli.readers.load as i; i.load(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", code, str(Path(folder.save(NAME, YAML)).resolve())]
     modules = subprocess.run(
-        command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=True
+        command, cwd=Path(__file__).parents[3], capture_output=True, text=True, check=True
     )
     assert {"polars", "python_calamine", "xlrd"}.isdisjoint(modules.stdout.split())
 
