@@ -7,7 +7,7 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.progress import Progress
 from convertible_cli.solvers.schedule.problem import Stages
-from convertible_cli.solvers.schedule.simulation import Decide, Period, draw, luck, simulate
+from convertible_cli.solvers.schedule.simulation import Decide, Period, draw, luck, simulate, steadied_cost
 
 _BAND = (0.1, 0.9)
 _RUNS_FOR_BANDS = 10_000
@@ -57,26 +57,24 @@ def price(
     stages: Stages,
     decide: Decide,
     rival: Decide,
-    unit_prices: Floats,
     rng: "np.random.Generator",
     runs: int,
     progress: Progress,
 ) -> Priced:
-    """Run both policies on `runs` new scenarios. `unit_prices` only narrow the error: see `luck`."""
+    """Run both policies on `runs` new scenarios."""
     costs = np.zeros((2, runs))
     sums = np.zeros((len(_TOTALS), stages.periods))
     kept_totals: list[Floats] = []
     price_sums = np.zeros((stages.periods, len(stages.pool)))
     done = 0
     for scenarios in draw(stages, rng, runs):
-        own_cost, rival_cost = block_costs = costs[:, done : done + scenarios.runs]
+        own_cost, rival_cost = costs[:, done : done + scenarios.runs]
         totals = np.empty((*sums.shape, scenarios.runs))
         for period in simulate(stages, decide, scenarios):
-            own_cost += period.cost
+            own_cost += period.cost - luck(stages, period, scenarios)
             totals[:, period.state.period] = _totals(period)
             price_sums[period.state.period] += period.decision.price.sum(axis=0)
-        rival_cost += sum(period.cost for period in simulate(stages, rival, scenarios))
-        block_costs -= luck(stages, unit_prices, scenarios)
+        rival_cost += steadied_cost(stages, rival, scenarios)
         sums += totals.sum(axis=2)
         if done < _RUNS_FOR_BANDS:
             kept_totals.append(totals)

@@ -193,6 +193,11 @@ class Stages:
         return ~np.isnan(self.backorder_cost)
 
     @cached_property
+    def waiting_cost(self) -> Floats:
+        """The backorder cost, or 0."""
+        return np.nan_to_num(self.backorder_cost)
+
+    @cached_property
     def comes_in_lots(self) -> Mask:
         """Who has a pack, a minimum or a fixed cost, and so a cost that is not convex."""
         return self.buying.comes_in_lots | self.converting.comes_in_lots
@@ -205,7 +210,7 @@ class Stages:
     @cached_property
     def most_worth(self) -> Floats:
         """The most that one unit in stock can save: a shortage, and all the waiting before it."""
-        return self.shortage_cost + np.nan_to_num(self.backorder_cost) * (self.periods - 1)
+        return self.shortage_cost + self.waiting_cost * (self.periods - 1)
 
     @cached_property
     def out_of_reach(self) -> Floats:

@@ -84,7 +84,7 @@ def search(stages: Stages, runs: int | None, seed: int, progress: Progress) -> F
     runs = runs or effort.pricing_runs
     rival = Repeated(stages, effort.rungs)
     rng = np.random.default_rng([seed, 1])
-    priced = price(stages, policy.decide, rival.decide, prices, rng, runs, part_of(progress, 3, _STEPS))
+    priced = price(stages, policy.decide, rival.decide, rng, runs, part_of(progress, 3, _STEPS))
     return Found(policy, priced, runs, lower_bound(stages, prices))
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats
+from convertible_cli.arrays import Floats, places_in_runs
+from convertible_cli.demand.base import Demand
 from convertible_cli.solvers.schedule.policy import Decision, State
 from convertible_cli.solvers.schedule.problem import Stages
 
@@ -40,10 +41,14 @@ def draw(stages: Stages, rng: "np.random.Generator", runs: int) -> Iterator[Scen
 
 @dataclass(frozen=True, eq=False)
 class Period:
-    """What happened in one period. `shortage` and `leftover` are runs × items, and the rest by run."""
+    """What happened in one period. `level` is the stock that met demand.
+
+    It, `shortage` and `leftover` are runs × items, and the money is by run.
+    """
 
     state: State
     decision: Decision
+    level: Floats
     shortage: Floats
     leftover: Floats
     spend: Floats
@@ -64,9 +69,8 @@ def simulate(stages: Stages, decide: Decide, scenarios: Scenarios) -> Iterator[P
         converted = decision.convert_from.sum(axis=0)
         later = np.flatnonzero(stages.can_order(period) & (stages.lead_time > 0))
         arrivals[period + stages.lead_time[later], :, later] += decision.purchase[:, later].T
-        closing = (
-            state.stock + converted + decision.purchase * (stages.lead_time == 0) - scenarios.demand[period]
-        )
+        level = state.stock + converted + decision.purchase * (stages.lead_time == 0)
+        closing = level - scenarios.demand[period]
         leftover = np.maximum(closing, 0.0)
         shortage = leftover - closing
         kept = units - decision.convert_from.sum(axis=2).T - decision.sell
@@ -79,23 +83,50 @@ def simulate(stages: Stages, decide: Decide, scenarios: Scenarios) -> Iterator[P
         ) @ stages.converting.fixed_cost
         cost = spend + shortage @ stages.shortage_price(period) + leftover @ stages.leftover_price(period)
         cost += kept @ pool.holding_cost - decision.sell @ pool.salvage
-        yield Period(state, decision, shortage, leftover, spend, cost)
+        yield Period(state, decision, level, shortage, leftover, spend, cost)
 
         stock = np.where(stages.waits, closing, leftover)
         units = kept + scenarios.returns[period]
 
 
-def luck(stages: Stages, prices: Floats, scenarios: Scenarios) -> Floats:
-    """About what each run's demand and returns add to its cost by being off their means.
+def steadied_cost(stages: Stages, decide: Decide, scenarios: Scenarios) -> Floats:
+    """Each run's cost in all periods, less its luck."""
+    periods = simulate(stages, decide, scenarios)
+    return np.sum([period.cost - luck(stages, period, scenarios) for period in periods], axis=0)
 
-    Its expectation is 0, so taking it from each run's cost keeps the mean and narrows the spread.
-    `prices` are those of convertible units, periods × classes.
+
+def luck(stages: Stages, period: Period, scenarios: Scenarios) -> Floats:
+    """About what the period's demand and returns add to each run's cost, by not being as expected.
+
+    Each surprise has mean 0 and is weighed by prices that were set before it came. So taking this from the
+    cost keeps its mean exactly, and narrows its spread.
     """
+    now = period.state.period
+    worth: Floats = stages.salvage
+    shortage_price = stages.shortage_cost - worth
     total = np.zeros(scenarios.runs)
-    for period in range(stages.periods):
-        converted = (stages.conversion_cost + prices[period]).min(axis=1)
-        worth = np.minimum(np.minimum(converted, stages.purchase_cost), stages.shortage_cost)
-        total += (scenarios.demand[period] - stages.mean[period]) @ worth
-        if period:
-            total -= (scenarios.returns[period - 1] - stages.pool.inflow[period]) @ prices[period]
-    return total
+    if now < stages.periods - 1:
+        worth = np.minimum(stages.purchase_cost, stages.most_worth - stages.waiting_cost * (now + 1))
+        for cost, price in zip(stages.conversion_cost.T, period.decision.price.T, strict=True):
+            worth = np.minimum(worth, cost + price[:, None])
+        worth = worth - stages.holding_cost
+        shortage_price = np.where(
+            stages.waits, stages.waiting_cost + stages.holding_cost, stages.shortage_cost - worth
+        )
+        total -= ((scenarios.returns[now] - stages.pool.inflow[now + 1]) * period.decision.price).sum(axis=1)
+    more_demand = scenarios.demand[now] - stages.mean[now]
+    more_shortage = period.shortage - _expected_shortage(stages.demand[now], period.level)
+    return total + np.einsum("ij->i", worth * more_demand + shortage_price * more_shortage)
+
+
+def _expected_shortage(demand: Demand, level: Floats) -> Floats:
+    """Distributions are slow, and whole levels repeat from run to run, so each is worked out once."""
+    lowest = level.min(axis=0)
+    above = level - lowest
+    counts = above.max(axis=0) + 1.0
+    places = above.astype(np.intp)
+    if counts.sum() >= level.size or (places != above).any():
+        return demand.expected_shortage(level)
+    item, offset = places_in_runs(counts)
+    shortage = demand.take(item).expected_shortage(lowest[item] + offset)
+    return shortage[places + np.flatnonzero(offset == 0)]

@@ -13,7 +13,7 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.progress import Progress
 from convertible_cli.solvers.schedule.policy import Nudges, Policy
-from convertible_cli.solvers.schedule.simulation import Scenarios, simulate
+from convertible_cli.solvers.schedule.simulation import Scenarios, steadied_cost
 
 _FIRST_STEP = 0.3
 _LAST_STEP = 0.03
@@ -71,7 +71,5 @@ def _nudges_that_matter(policy: Policy) -> list[str]:
 
 
 def _mean_cost(policy: Policy, blocks: Sequence[Scenarios]) -> float:
-    total = sum(
-        period.cost.sum() for block in blocks for period in simulate(policy.stages, policy.decide, block)
-    )
-    return float(total) / sum(block.runs for block in blocks)
+    costs = [steadied_cost(policy.stages, policy.decide, block) for block in blocks]
+    return float(np.concatenate(costs).mean())
