@@ -11,6 +11,12 @@ from convertible_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from convertible_cli.analysis.backtest import Backtest as Backtest, backtest as backtest
+    from convertible_cli.analysis.capacity import (
+        BudgetSweep as BudgetSweep,
+        ResourceSweep as ResourceSweep,
+        sweep_budget as sweep_budget,
+        sweep_resource as sweep_resource,
+    )
     from convertible_cli.analysis.evai import Evai as Evai, evai as evai
     from convertible_cli.analysis.evaluate import Evaluation as Evaluation, evaluate as evaluate
     from convertible_cli.analysis.experiment import Experiment as Experiment, experiment as experiment
@@ -25,12 +31,7 @@ if TYPE_CHECKING:
     from convertible_cli.analysis.schedule import Schedule as Schedule, Step as Step, schedule as schedule
     from convertible_cli.analysis.solution import Solution as Solution
     from convertible_cli.analysis.solve import solve as solve
-    from convertible_cli.analysis.sweep import (
-        BudgetSweep as BudgetSweep,
-        Sweep as Sweep,
-        sweep as sweep,
-        sweep_budget as sweep_budget,
-    )
+    from convertible_cli.analysis.sweep import Sweep as Sweep, sweep as sweep
     from convertible_cli.demand.base import Demand as Demand
     from convertible_cli.errors import (
         ConvertError as ConvertError,
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "analysis.backtest": ("Backtest", "backtest"),
+    "analysis.capacity": ("BudgetSweep", "ResourceSweep", "sweep_budget", "sweep_resource"),
     "analysis.evai": ("Evai", "evai"),
     "analysis.evaluate": ("Evaluation", "evaluate"),
     "analysis.experiment": ("Experiment", "experiment"),
@@ -62,7 +64,7 @@ _HOMES = {
     "analysis.report": ("Report", "report"),
     "analysis.schedule": ("Schedule", "Step", "schedule"),
     "analysis.solve": ("solve",),
-    "analysis.sweep": ("BudgetSweep", "Sweep", "sweep", "sweep_budget"),
+    "analysis.sweep": ("Sweep", "sweep"),
     "demand.base": ("Demand",),
     "errors": ("ConvertError", "InfeasibleError", "InputError", "SolverError"),
     "forecast.history": ("History",),
