@@ -16,15 +16,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convertible_cli.arrays import BLOCK, Floats, Mask, Rows, blocks
-from convertible_cli.model.allowed import (
-    required_units as required_units,
-    round_down as round_down,
-    usable_units as usable_units,
-)
+from convertible_cli.model.allowed import required_units, usable_units
 from convertible_cli.model.costs import StockCost
 from convertible_cli.model.instance import Instance
-
-Need = StockCost
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,6 +173,7 @@ class Curves:
 def _units_wanted(stock_cost: StockCost, price: Floats, required: Floats | None) -> Floats:
     """The units to add at `price`, from any source."""
     count = price.shape[-1]
+    units: Floats
     if count > BLOCK:
         units = np.empty(price.shape)
         for block in blocks(count):
