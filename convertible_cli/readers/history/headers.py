@@ -1,167 +1,204 @@
-"""What the headers of a sales history say."""
+"""What one header of a sales history says, in the words of shops and ERPs."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
-import numpy as np
-
-from convertible_cli.readers.history.date_forms import readings
 from convertible_cli.readers.lists.schema import currency_in
-from convertible_cli.readers.numerals import numeral
-from convertible_cli.readers.tables.header_row import same_header
 
-_ITEM = "item|sku|part|prod|product|article|artikel|material|stock|model"
-_NUMBER = "id|no|nr|num|number|nummer|code"
-_QUANTITY = "qty|quantity|quantities|units|pieces|pcs|demand|menge|anzahl|quantité|quantite|cantidad"
-_NOT_SOLD = r"prices?|costs?|per|return\w*|hand|stock|measure"
+_ITEM = "item|sku|part|prod|product|article|artikel|material|stock|model|inventory item|vare|tuote"
+NUMBER = "id|no|nr|num|number|nummer|code"
+_LINE = "(?:(?:order|invoice|sales) lines?|line ?item|line|variant|product variant|seller|merchant)"
+_QUANTITY = (
+    "qty|quantity|quantities|units|pieces|pcs|demand|menge|anzahl|quantité|quantite|cantidad"
+    "|qté|qte|quantità|quantita|qtà|quantidade|qtd|qtde|unidades|aantal|antal|antall|määrä|ilość|ilosc"
+    "|množství|množstvo|mennyiség|cantitate|miktar|adet|количество|кол во|кількість|数量|수량"
+)
+_SOLD = "sold|ordered|shipped|delivered|invoiced|billed|purchased|issued"
+_MONEY = "prices?|costs?|value|amount|revenue|turnover|wert|preis|umsatz|betrag|prix|montant|precio|importe"
+_NOT_SOLD = r"prices?|costs?|per|return\w*|refunded|hand|stock|measure|value|revenue|available"
+_NOT_YET_SOLD = r"forecast\w*|budget\w*|plan\w*|target|remaining|outstanding|open|back ?order\w*|cancel\w*|to"
 _UNITS = {
-    "year": "year|yr|jahr|année|annee|año|ano|anno|jaar",
+    "year": "year|yr|fy|jahr|geschäftsjahr|année|annee|año|ano|anno|jaar|år|rok|vuosi|год|年",
     "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
-    "month": "month|mth|monat|mois|mes|mês|mese|maand",
-    "week": "week|wk|cw|kw|woche|semaine|semana|settimana",
+    "month": "month|mth|monat|mois|mes|mês|mese|maand|månad|måned|miesiąc|měsíc|kuukausi|месяц|月",
+    "week": "week|wk|cw|kw|woche|semaine|semana|settimana|vecka|uge|uke|tydzień|týden|viikko|неделя",
     "day": "day|tag|jour|día|dia|giorno|dag",
-    "period": "period|periode",
+    "period": "period|periode|période|periodo|período",
 }
 _QUALIFIER = "(?:(?:calendar|cal|kalender|iso|fiscal|posting|sales|order) ?)?"
 _SPANS = "|".join(_UNITS[unit] for unit in ("quarter", "month", "week", "period"))
-# For each field, patterns for its header, the surest first.
+_CODE_OF = "(?:code|réf|ref|référence|código|codigo|cód|cod|codice|kod|kód|код)(?: d[eio]l?)?"
+_ITEM_ABROAD = (
+    "produkt|produit|producto|produto|prodotto|articolo|artículo|articulo|artigo|towar|zboží|položka"
+    "|товар|номенклатура|ürün|商品|品目|품목"
+)
+# For each role, patterns for its header, the surest first.
 _HEADERS = {
     "date": (
-        "date|datum|fecha|ds",
-        r"(?:.+ )?date(?: .+)?|.+(?:date|datum)|day|time ?stamp|date ?time",
-        rf"time|{_QUALIFIER}(?:(?:{_UNITS['year']}) ?)?(?:{_SPANS})(?: (?:{_NUMBER}|year))?"
-        "|week (?:start|end|begin|commenc).*",
+        "date|datum|fecha|ds|data|dato|dátum|päivämäärä|pvm|tarih|дата|日期|日付|날짜",
+        r"(?:.+ )?date(?: .+)?|.+(?:date|datum|dato)|(?:datum|fecha|data|дата) .+|day|time ?stamp|date ?time"
+        "|(?:created|ordered|placed|sold|posted) (?:at|on)",
+        rf"time|{_QUALIFIER}(?:(?:{_UNITS['year']}) ?)?(?:{_SPANS})(?: (?:{NUMBER}|year))?"
+        "|(?:week|month|period) (?:start|end|begin|commenc).*",
     ),
     "item": (
-        rf"item|sku|part|(?:{_ITEM}) ?(?:{_NUMBER})|unique id|p n|mpn",
-        r"product|article|artikel|material|produkt|produit|producto|items|parts|skus|products",
-        rf"name|(?:{_ITEM}) ?name",
+        rf"item|part|(?:{_LINE} |product |item )?sku|(?:{_ITEM}) ?(?:{NUMBER})|unique id|p n|mpn|matnr"
+        rf"|{_CODE_OF} (?:article|{_ITEM_ABROAD})|артикул|品番|商品コード|商品编码",
+        rf"(?:{_LINE} )?(?:product|article|artikel|material)|product (?:service|variant)|{_ITEM_ABROAD}"
+        "|items|parts|skus|products",
+        rf"name|(?:{_ITEM}|{_LINE}) ?(?:name|title)",
     ),
     "quantity": (
         rf"{_QUANTITY}|(?:qty|quantity|units) ?sold|(?:sales|sold) ?(?:qty|quantity|units)",
-        rf"(?!.*\b(?:{_NOT_SOLD})\b)(?:.+ )?(?:{_QUANTITY})(?: .+)?",
+        rf"(?!.*\b(?:{_NOT_SOLD})\b)(?:.+ )?(?:{_QUANTITY})(?: .+)?|(?:qty|quantity|units)(?:{_SOLD})"
+        rf"|(?:order|line|item|{_SOLD})(?:qty|quantity)|(?!bestands|lager)\w+menge|(?:net )?items sold",
         "sales|sold|usage|consumption|volume|count|shipped|issued|ordered|absatz|stk|stück|stueck",
     ),
 }
+_ANY = {role: re.compile("|".join(patterns)) for role, patterns in _HEADERS.items()}
 _CALENDAR = {
-    unit: re.compile(rf"{_QUALIFIER}(?:{words})(?: (?:{_NUMBER}|name))?") for unit, words in _UNITS.items()
+    unit: re.compile(rf"{_QUALIFIER}(?:{words})(?: (?:{NUMBER}|name))?") for unit, words in _UNITS.items()
 }
-_NO_QUANTITY = re.compile(rf".+ (?:{_NUMBER})|id|code|(?:.+ )?(?:price|cost|order|invoice|customer|store)")
+_NO_QUANTITY = re.compile(rf".+ (?:{NUMBER})|id|code|(?:.+ )?(?:price|cost|order|invoice|customer|store)")
 _OTHER_AMOUNT = re.compile(
-    rf"\b(?:{_NOT_SOLD}|value|revenue|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b"
-    rf"|^(?:{_NUMBER})$"
+    rf"\b(?:{_NOT_SOLD}|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b|^(?:{NUMBER})$"
 )
-_AFFIX = re.compile(r"[^\W\d_]+|[$€£¥]")
-_REGULAR_GAPS = (1, 7, 28, 29, 30, 31, 89, 90, 91, 92)
-_ANY = {field: re.compile("|".join(patterns)) for field, patterns in _HEADERS.items()}
-_SCORED_CELLS = 40
+_DOCUMENTS = (
+    "order|invoice|inv|document|doc|voucher|receipt|transaction|delivery|ticket|bill|so|beleg|rechnungs?"
+    "|auftrags?|lieferschein|faktura|facture|commande|factura|pedido|fattura|ordine|factuur"
+)
+_DOCUMENT = re.compile(
+    rf"(?:\w+ )?(?:{_DOCUMENTS}) ?(?:{NUMBER}|ref|reference|name)|(?:sales |billing )?(?:{_DOCUMENTS})|num"
+    rf"|(?:n|nº|no|numéro|número|numero)(?: de)? (?:{_DOCUMENTS})"
+)
+_PARTY = re.compile(
+    r"\b(?:customer|client|buyer|kunde|cliente|region|country|city|territory|store|shop|branch|outlet|site"
+    r"|warehouse|location|plant|depot|lager|werk|filiale|channel|salesperson|rep)\b"
+)
+_CUMULATIVE = re.compile(
+    r"\b(?:[ymq]td|cum|cumul\w*|kumul\w*|ac+umul\w*|running (?:total|sum|qty|quantity)"
+    r"|(?:year|month|quarter|life) to date)\b"
+)
 
 
 @lru_cache(maxsize=1024)
-def _words(header: str) -> str:
-    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\(.*\)|\[.*\]", "", header[:100]))
-    return " ".join(re.findall(r"[^\W_]+", header.casefold()))
+def words_of(header: str) -> str:
+    """A header's words in lower case, without punctuation and without what it has in brackets."""
+    outside = re.sub(r"\(.*\)|\[.*\]", "", header[:100])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", outside)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def ranked(field: str, header: Sequence[str], columns: Sequence[int]) -> list[list[int]]:
-    """Those of `columns` whose header names the field (date, item or quantity), the surest rank first."""
-    named = [at for at in columns if header[at][:1].isalpha() and _ANY[field].fullmatch(_words(header[at]))]
-    return [[at for at in named if re.fullmatch(pattern, _words(header[at]))] for pattern in _HEADERS[field]]
+def _all_words(text: str) -> str:
+    return words_of(re.sub(r"[()\[\]]", " ", text))
 
 
-def best_named(field: str, header: Sequence[str], columns: Sequence[int]) -> list[int]:
-    return next(filter(None, ranked(field, header, columns)), [])
+def ranked(role: str, header: Sequence[str], columns: Sequence[int]) -> list[list[int]]:
+    """Those of `columns` whose header names the role (date, item or quantity), the surest rank first."""
+    # A star marks a required column in some exports.
+    worded = [column for column in columns if header[column].lstrip("*")[:1].isalpha()]
+    named = [column for column in worded if _ANY[role].fullmatch(words_of(header[column]))]
+    return [
+        [column for column in named if re.fullmatch(pattern, words_of(header[column]))]
+        for pattern in _HEADERS[role]
+    ]
+
+
+def best_named(role: str, header: Sequence[str], columns: Sequence[int] | None = None) -> list[int]:
+    """The columns of the surest rank that has any. By default all are looked at."""
+    ranks = ranked(role, header, range(len(header)) if columns is None else columns)
+    return next(filter(None, ranks), [])
 
 
 def calendar_unit(header: str) -> str | None:
     """The part of a date that a column holds: year, quarter, month, week, day or period."""
-    return next((unit for unit, pattern in _CALENDAR.items() if pattern.fullmatch(_words(header))), None)
+    return next((unit for unit, pattern in _CALENDAR.items() if pattern.fullmatch(words_of(header))), None)
 
 
 def is_calendar(header: str) -> bool:
     """Whether a column beside the dates only restates them."""
-    return bool(calendar_unit(header) or re.fullmatch("week ?day|day of week", _words(header)))
+    return bool(calendar_unit(header) or re.fullmatch("week ?day|day of week", words_of(header)))
+
+
+def is_fiscal(text: str) -> bool:
+    """Whether a header or a date speaks of a fiscal year."""
+    return bool(re.search(r"(?i)fiscal|geschäftsjahr|\bfy(?![a-z])", text))
+
+
+def is_bookkeeping_date(header: str) -> bool:
+    """Whether a date says when a record changed or falls due, and not when anything was sold."""
+    return bool(
+        re.search(r"\b(?:updated?|modified|changed|due|cancel\w*|expir\w*|birth)\b", words_of(header))
+    )
 
 
 def named_period(header: str) -> str | None:
     """The week, month or quarter that a header speaks of anywhere, if it is just one of them."""
-    words = _words(re.sub(r"[()\[\]]", " ", header))
     found = [
         unit
         for unit in ("week", "month", "quarter")
-        if re.search(rf"\b{_QUALIFIER}(?:year)?(?:{_UNITS[unit]})(?:s|{_NUMBER})?\b", words)
+        if re.search(rf"\b{_QUALIFIER}(?:year)?(?:{_UNITS[unit]})(?:s|{NUMBER})?\b", _all_words(header))
     ]
     return found[0] if len(found) == 1 else None
 
 
 def could_be_quantity(header: str) -> bool:
-    return not (is_calendar(header) or _NO_QUANTITY.fullmatch(_words(header)))
+    """Whether a column of numbers is no date, code or price."""
+    return not (is_calendar(header) or _NO_QUANTITY.fullmatch(words_of(header)))
 
 
 def could_be_units_sold(header: str) -> bool:
     """A stricter test, for where some other column is already a likely quantity."""
-    return could_be_quantity(header) and not (currency_in(header) or _OTHER_AMOUNT.search(_words(header)))
+    return could_be_quantity(header) and not (currency_in(header) or _OTHER_AMOUNT.search(words_of(header)))
 
 
-def is_date(text: str) -> bool:
-    # Without a likely year, 4711-23 is a part number and not a week.
-    return bool(readings(text) or (re.search(r"\b(?:19|20)\d\d", text) and readings(text, "week")))
+def is_past_sales(header: str) -> bool:
+    """Whether a quantity is no forecast, open order or running total."""
+    return not (is_cumulative(header) or re.search(rf"\b(?:{_NOT_YET_SOLD})\b", _all_words(header)))
 
 
-def worded_periods(header: Sequence[str]) -> dict[str, dict[int, str]]:
-    """For each wording that headers share round a date, as in "Qty 2025-01", their columns and dates."""
-    groups: dict[str, dict[int, str]] = {}
-    for column, text in enumerate(header):
-        if found := _round_a_date(text):
-            groups.setdefault(found[0], {})[column] = found[1]
-    return {words: dates for words, dates in groups.items() if len(period_columns(list(dates.values()))) > 1}
+def is_stage_of_a_sale(header: str) -> bool:
+    """Whether the header is one word such as "Shipped"."""
+    return bool(re.fullmatch(_SOLD, words_of(header)))
 
 
-def _round_a_date(text: str) -> tuple[str, str] | None:
-    """The fewest words to take off the ends of a header to leave a date, and that date."""
-    digits = [found.start() for found in re.finditer("[0-9]", text[:100])]
-    if len(digits) < 2 or is_date(text):
-        return None
-    starts = [0, *(word.end() for word in _AFFIX.finditer(text, 0, digits[0]))]
-    stops = [*(word.start() for word in _AFFIX.finditer(text, digits[-1], 100)), len(text)]
-    for start in starts[:5]:
-        for stop in stops[::-1][:4]:
-            if is_date(date := text[start:stop].strip(" _-–:/.,()[]")):
-                return " ".join(_AFFIX.findall(f"{text[:start]} {text[stop:]}")), date
-    return None
+def is_money(header: str) -> bool:
+    """Whether a header speaks of money."""
+    return bool(currency_in(header) or re.search(rf"\b(?:{_MONEY})\b", words_of(header)))
 
 
-def period_columns(header: Sequence[str]) -> list[int]:
-    """The headers that are dates. Bare numbers count only in even steps, as they may be part numbers."""
-    dated = [column for column, text in enumerate(header) if is_date(text)]
-    if not all(header[column].isdigit() for column in dated):
-        return dated
-    for counts in ("month", "week"):
-        found = [readings(header[column], counts) for column in dated]
-        days = [next(iter(each.values()))[1] for each in found if each]
-        if len(days) == len(dated) > 1 and np.isin(np.abs(np.diff(days)), _REGULAR_GAPS).mean() >= 0.75:
-            return dated
-    return []
+def is_price(header: str) -> bool:
+    """Whether a header could be the price of one unit."""
+    return bool(re.search(r"price|\brate\b|preis|prix|precio|prezzo|preço|prijs", words_of(header)))
 
 
-def header_score(cells: Sequence[str], given: Collection[str], names: Collection[str]) -> float:
-    """How much a row looks like a history's header. `given` are headers that the user named."""
-    cells = cells[:_SCORED_CELLS]
-    filled = [cell for cell in cells if cell]
-    dated = period_columns(cells)
-    numbers = [at for at, cell in enumerate(cells) if at not in dated and numeral(cell)]
-    across = 1 in np.diff(dated) and dated[0] > 0 and len(numbers) < len(dated) / 2
-    if dated and not across and len(filled) > 1 and not all(cells[at] in names for at in dated):
-        return 0.0
-    has = {field: bool(best_named(field, cells, range(len(cells)))) for field in _HEADERS}
-    listed = 2 * len({cell for cell in cells[1:] if cell in names}) >= len(filled) and not (
-        is_date(cells[0]) or cells[0] in names or numeral(cells[0])
-    )
-    asked = sum(any(same_header(cell, header) for cell in cells) for header in given)
-    return (
-        2 * (across or has["date"] or bool(worded_periods(cells)))
-        + (has["item"] or listed)
-        + has["quantity"]
-        + asked
-    )
+def is_document(header: str) -> bool:
+    """Whether a column numbers orders, invoices or the like."""
+    return bool(_DOCUMENT.fullmatch(words_of(header)))
+
+
+def is_party(header: str) -> bool:
+    """Whether a column says who bought, or where."""
+    return bool(_PARTY.search(words_of(header)))
+
+
+def is_cumulative(text: str) -> bool:
+    """Whether a header or a title speaks of running totals."""
+    return bool(_CUMULATIVE.search(_all_words(text)))
+
+
+def is_time_out_of_stock(header: str) -> bool:
+    """Whether a column says that, or for how long, an item could not be sold."""
+    out = "out of stock|oos|stock ?outs?|stocked out|sold out|(?:without|no|zero|not in) stock|unavailable"
+    days = "(?:(?:no|number) of )?days?"
+    abroad = "fehltage|tage (?:ohne bestand|nicht lieferbar)|jours (?:de|en) rupture|d[ií]as sin stock"
+    return bool(re.fullmatch(rf"(?:{days} |is )?(?:{out})(?: days?| flag)?|{abroad}", words_of(header)))
+
+
+def is_stock(header: str) -> bool:
+    """Whether a column has the units on hand."""
+    when = "closing|ending|end|eom|month end|opening|available|current|qty|quantity|units"
+    stock = "(?:stock |inventory )?on ?hand|in stock|stock|inventory|soh|qoh|(?:lager|end)?bestand|voorraad"
+    how = "level|qty|quantity|units|balance|(?:at )?(?:month |period )?end"
+    return bool(re.fullmatch(rf"(?:(?:{when}) )*(?:{stock})(?: (?:{how}))?", words_of(header)))

@@ -8,49 +8,80 @@ import numpy as np
 from convertible_cli import limits
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem
-from convertible_cli.readers.history.layouts import DASHES, NOT_OBSERVED, Layout
-from convertible_cli.readers.history.sums import UNOBSERVED
+from convertible_cli.messages import Notice, argument
+from convertible_cli.readers.history.layouts import Layout
+from convertible_cli.readers.history.survey import DASHES, NOT_OBSERVED, naming
 from convertible_cli.readers.tables.table import Rule, Table
 
-_QUANTITY = Rule("quantity", dict.fromkeys(NOT_OBSERVED, UNOBSERVED) | dict.fromkeys(DASHES, 0.0))
+UNOBSERVED = -np.inf
+"""Any sum that includes it is the same, so a period with a part not observed is itself not observed."""
+
+_WORDS = dict.fromkeys(NOT_OBSERVED, UNOBSERVED) | dict.fromkeys(DASHES, 0.0)
+_QUANTITY = Rule("quantity", _WORDS, advice="NA if sales were not observed")
+# With more than this many returns for each sale, the signs are taken to be the other way round.
+_MOST_RETURNS_A_SALE = 2
 
 
-def read_quantities(table: Table, layout: Layout, item_at: Callable[[int], str]) -> tuple[Floats, list[str]]:
-    """A row for each column of quantities: NaN where blank, and -inf where not observed."""
+def lenient_quantities(table: Table, layout: Layout) -> Floats:
+    """A row for each column of quantities: NaN where there is no number, and -inf where not observed."""
+    if not layout.quantities:
+        return np.ones((1, len(table)))
+    return table.numbers(layout.quantities, _QUANTITY).values
+
+
+def read_quantities(
+    table: Table, layout: Layout, item_at: Callable[[int], str | None]
+) -> tuple[Floats, list[Notice]]:
+    """As `lenient_quantities`, but a cell that is neither a number nor blank is an error."""
     if not layout.quantities:
         return np.ones((1, len(table))), []
-    rules = [_QUANTITY] * len(layout.quantities)
-    if layout.date is None or layout.item is None:
+    rules = [_QUANTITY]
+    if not layout.has_a_row_a_sale:
         rules = [replace(_QUANTITY, field=f"column {table.title(column)}") for column in layout.quantities]
     numbers = table.numbers(layout.quantities, rules)
     values = numbers.values
-    # "none" is read, but it sounds like zero, so it is not what to advise.
-    problems = [
-        replace(one, text=one.text.replace(", or none.", ", or NA if sales were not observed."))
-        for one in numbers.problems
-    ]
-    negative = (values < 0) & (values != UNOBSERVED)
-    huge = (values > limits.MAGNITUDE) | (negative & (values < -limits.MAGNITUDE))
-    for at, row in np.argwhere(huge)[: SHOWN_PROBLEMS + 1].tolist() if huge.any() else ():
-        text = (
-            f"{values[at, row]:g} is past the limit of {limits.MAGNITUDE:g}. Mend it, or use a larger unit."
-        )
-        problems.append(Problem(text, rules[at].field, row, place=table.place(row, layout.quantities[at])))
-    if layout.item is not None:
-        problems = [replace(one, name=item_at(one.row or 0) or None) for one in problems]
-    if (returns := np.count_nonzero(negative)) and returns > 2 * (sales := np.count_nonzero(values > 0)):
-        text = (
-            f"the signs look reversed: {returns:,} quantities are negative and {sales:,} positive, as in a "
-            "list of goods issues. Sales must be positive and returns negative. Delete any goods receipts, "
-            "and multiply the quantities by -1."
-        )
-        problems.append(Problem(text, place=table.label))
+    problems = list(numbers.problems)
+    huge = (values > limits.MAGNITUDE) | ((values < -limits.MAGNITUDE) & (values != UNOBSERVED))
+    if huge.any():
+        for index, row in np.argwhere(huge)[: SHOWN_PROBLEMS + 1].tolist():
+            limit = f"is past the limit of {limits.MAGNITUDE:g}. Mend it, or use a larger unit."
+            place = table.place(row, layout.quantities[index])
+            problems.append(Problem(f"{values[index, row]:g} {limit}", rules[index].field, row, place=place))
     if problems:
-        raise InputError(problems)
+        raise InputError(replace(problem, name=item_at(problem.row or 0)) for problem in problems)
     if not np.isfinite(values).any():
         raise InputError(Problem("has no quantities: every one is blank or NA.", place=table.label))
-    return values, [
-        f"{place}: the quantity is in {currency}, but demand is counted in units. Name their column with "
-        "--column quantity=HEADER."
-        for currency, place in numbers.currencies[:1]
-    ]
+
+    warnings = []
+    for currency, place in numbers.currencies[:1]:
+        text = (
+            f"{place}: the quantity is in {currency}, but demand is counted in units. "
+            f"Name their column with {naming('quantity')}."
+        )
+        warnings.append(Notice("money-for-units", text, currency=currency))
+    return values, warnings
+
+
+def with_sales_positive(values: Floats, negative_sales: bool) -> Floats:
+    """The quantities with their signs turned, if the file writes sales as negative numbers."""
+    return np.where(values == UNOBSERVED, values, 0.0 - values) if negative_sales else values
+
+
+def reversed_signs(values: Floats, negative_sales: bool) -> str:
+    """What is wrong if there are far more returns than sales, and otherwise ""."""
+    returns = np.count_nonzero((values < 0) & (values != UNOBSERVED))
+    if not returns:
+        return ""
+    sales = np.count_nonzero(values > 0)
+    if returns <= _MOST_RETURNS_A_SALE * sales:
+        return ""
+    option = argument("negative_sales", True)
+    if negative_sales:
+        return (
+            f"the signs look reversed: {option} says that sales are negative, but {returns:,} quantities "
+            f"are positive and {sales:,} negative. Leave it out, or drop the receipts with {argument('where')}."
+        )
+    return (
+        f"the signs look reversed: {returns:,} quantities are negative and {sales:,} positive, as in a stock "
+        f"ledger. If sales are the negative ones, give {option}, and drop any receipts with {argument('where')}."
+    )

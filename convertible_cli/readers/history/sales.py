@@ -1,250 +1,162 @@
-"""A sales history, in any layout, as demand by period and item."""
+"""The fourth stage: a file's rows as entries, each a date, an item and a quantity."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from datetime import date
 
 import numpy as np
-import polars as pl
 
-from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names, quoted, suggestion
-from convertible_cli.forecast.history import History, check_period
-from convertible_cli.readers.history.date_forms import TIME_OF_DAY, full_year, readings
-from convertible_cli.readers.history.dates import Dates, numbers_count, read_dates
-from convertible_cli.readers.history.headers import header_score, named_period
-from convertible_cli.readers.history.layouts import ANY_TOTAL, Layout, find_layout, joined
-from convertible_cli.readers.history.periods import arrange
-from convertible_cli.readers.history.quantities import read_quantities
-from convertible_cli.readers.history.sums import add_up
-from convertible_cli.readers.history.worded import without_wording
+from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names
+from convertible_cli.forecast.reading_summary import FileSummary
+from convertible_cli.messages import Notice, as_notice
+from convertible_cli.readers.history import headers
+from convertible_cli.readers.history.date_forms import full_year
+from convertible_cli.readers.history.dates import Dates, read_dates
+from convertible_cli.readers.history.fiscal import with_fiscal_months
+from convertible_cli.readers.history.layouts import Layout
+from convertible_cli.readers.history.mixed_rows import mixed_row_doubts
+from convertible_cli.readers.history.period_headers import YEAR, with_year
+from convertible_cli.readers.history.quantities import (
+    UNOBSERVED,
+    read_quantities,
+    reversed_signs,
+    with_sales_positive,
+)
+from convertible_cli.readers.history.repeats import (
+    order_number_doubts,
+    repeated_item_doubts,
+    repeated_line_doubts,
+)
+from convertible_cli.readers.history.rows import SaleRows
+from convertible_cli.readers.history.running_totals import running_total_doubts
+from convertible_cli.readers.history.stock_columns import StockColumn, read_stock_column
 from convertible_cli.readers.numerals import CELL_ERRORS, not_a_number
-from convertible_cli.readers.source import Source
-from convertible_cli.readers.tables.opening import Tables
-from convertible_cli.readers.tables.table import TOTAL, Table
+from convertible_cli.readers.tables.table import Table
 
-FIELDS = ("item", "date", "quantity")
+_USUAL_DAY_ZERO = date(1899, 12, 30)
 
 
 @dataclass(frozen=True, eq=False)
-class _Labels:
-    """The distinct texts of a column or of the headers, and which one each cell of quantities has."""
+class Sales:
+    """The entries of one file, or of several one after another.
 
-    texts: list[str]
-    codes: Indices
+    when, what: each entry's place in `dates` and in `names`.
+    quantities: NaN for a blank cell, which is zero once the item has begun, and -inf for not observed.
+    lists_every_period: whether a period with no sales would still have its entries.
+    files: how each was read. widths: how many entries each of its rows gave; they go column by column.
+    """
 
-    def first(self, code: int) -> int:
-        return int(np.argmax(self.codes == code))
+    dates: Dates
+    names: Sequence[str]
+    when: Indices
+    what: Indices
+    quantities: Floats
+    lists_every_period: bool
+    files: Sequence[FileSummary]
+    widths: Sequence[int]
+    stock: Sequence[StockColumn] = ()
+    warnings: Sequence[Notice] = ()
+
+    def entries_by_date(self, chosen: Mask | None = None) -> Indices:
+        """How many entries each date has, or how many of those chosen."""
+        when = self.when if chosen is None or chosen.all() else self.when[chosen]
+        return np.bincount(when, minlength=len(self.dates))
 
 
-def read_history(
-    source: str | Path | Source,
-    tables: Tables,
+def read_sales(
+    rows: SaleRows,
+    layout: Layout,
     *,
     period: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    item_names: Sequence[str] | None = None,
-) -> History:
-    """`columns` maps item, date and quantity to headers. `item_names` help to tell the layouts apart."""
-    if period is not None:
-        _check_period(period)
-    columns, names = columns or {}, frozenset(item_names or ())
-    table = tables.open(source, lambda cells: header_score(cells, columns.values(), names))
-    if not len(table):
-        raise InputError(Problem("has a header but no sales below it.", place=table.label))
-    tables.use.used("date_order")
-    problems = table.problems
-    if len(problems) > SHOWN_PROBLEMS or len(problems) == len(table):
+    negative_sales: bool = False,
+    names: Collection[str] = (),
+) -> Sales:
+    """Read the dates, names and quantities. Their faults are raised together, each with its `row`."""
+    table = rows.table
+    item_names, what = _items(rows, layout)
+    problems = _bad_names(rows, layout)
+    try:
+        dates, when = _dates(rows, layout, period)
+    except InputError as error:
+        problems += error.problems
+    try:
+        values, warnings = read_quantities(table, layout, lambda row: _item_at(rows, row))
+    except InputError as error:
+        problems += error.problems
+    if problems:
         raise InputError(problems)
-    if problems:
-        table = table.without_rows(np.array([problem.row for problem in problems]))
-    with _gathering(problems):
-        given = _given_columns(table, columns)
-        table, wording = (table, "") if given.keys() - {"item"} else without_wording(table, names)
-        layout = find_layout(table, _given_columns(table, columns), names)
-        if layout.date is None:
-            layout = _without_coarser_periods(table, layout)
-        table, when, what = _label(table, layout, names)
-        problems += _bad_names(table, layout, what)
-        with _gathering(problems):
-            dates = _dates(table, layout, when, wording, period)
-        values, warnings = read_quantities(table, layout, lambda row: what.texts[what.codes[row]])
-    if problems:
-        raise InputError(sorted(problems, key=_line))
-    if layout.date is None:
-        warnings += _repeated_items(table, what)
-    if a_row_a_sale := layout.date is not None and layout.item is not None:
-        values, date_of, item_of = values[0], when.codes, what.codes
-    else:
-        dates, date_of, values = _until_last_entry(
-            dates, when.codes, values.T if layout.item is None else values
-        )
-        date_of, item_of = date_of[:, None], what.codes
-    calendar = arrange(dates, period, lists_every_period=not a_row_a_sale)
-    if calendar.count * len(what.texts) > limits.HISTORY_CELLS:
-        text = (
-            f"{len(what.texts):,} items × {calendar.count:,} {calendar.period}s is over the limit of "
-            f"{limits.HISTORY_CELLS:,}. Give a longer --period, or split the file."
-        )
-        raise InputError(Problem(text, place=table.label))
-    quantities, notes = add_up(calendar, what.texts, calendar.rows[date_of], item_of, values, a_row_a_sale)
-    return History(
-        tuple(what.texts),
-        quantities,
-        calendar.period,
-        calendar.first + calendar.whole.start,
-        (*table.warnings, *layout.warnings, *warnings, *calendar.warnings, *notes),
+
+    mixed = mixed_row_doubts(rows, layout, values if not negative_sales else _as_if_positive(values))
+    values = with_sales_positive(values, negative_sales)
+    if trouble := reversed_signs(values, negative_sales):
+        causes = [Problem(doubt.marked) for doubt in mixed]
+        raise InputError([Problem(trouble, place=table.label, code="reversed-signs"), *causes])
+
+    when = np.broadcast_to(when, values.shape).ravel()
+    what = np.broadcast_to(what, values.shape).ravel()
+    quantities = values.ravel()
+    stock, stock_doubts = read_stock_column(table, layout)
+    warnings += [
+        *mixed,
+        *repeated_line_doubts(rows, layout),
+        *([] if mixed else repeated_item_doubts(rows, layout)),
+        *order_number_doubts(rows, layout, names),
+        *running_total_doubts(table, layout.wording, dates.days, when, what, quantities),
+        *stock_doubts,
+    ]
+    blank = np.isnan(quantities)
+    if layout.has_a_row_a_sale and blank.any():
+        quantities = np.where(blank, UNOBSERVED, quantities)
+        items = list_names(item_names, np.unique(what[blank]).tolist())
+        text = f"A blank quantity makes its period not observed, for {items}. Write 0 or NA."
+        warnings.append(Notice("blank-quantity", text))
+    return Sales(
+        dates=dates,
+        names=item_names,
+        when=when,
+        what=what,
+        quantities=quantities,
+        lists_every_period=not layout.has_a_row_a_sale,
+        files=[_summary(rows, layout)],
+        widths=[len(values)],
+        stock=stock,
+        warnings=[*map(as_notice, table.warnings), *layout.warnings, *warnings],
     )
 
 
-def _check_period(period: str) -> None:
-    try:
-        check_period(period)
-    except InputError as error:
-        raise InputError(replace(problem, field="--period") for problem in error.problems) from None
+def _as_if_positive(values: Floats) -> Floats:
+    """With the signs settled, no warning need offer to turn them."""
+    return np.abs(values)
 
 
-@contextmanager
-def _gathering(problems: list[Problem]) -> Iterator[None]:
-    """Put what goes wrong into `problems`, so that a file's errors are reported together."""
-    try:
-        yield
-    except InputError as error:
-        problems += error.problems
+def _items(rows: SaleRows, layout: Layout) -> tuple[list[str], Indices]:
+    """The names, and each cell's place among them, to broadcast to a row for each column of quantities."""
+    if rows.items is not None:
+        return rows.items.texts, rows.items.codes[None, :]
+    names = [rows.table.header[column] for column in layout.quantities]
+    return names, np.arange(len(names), dtype=np.int32)[:, None]
 
 
-def _line(problem: Problem) -> int:
-    found = re.search(r"(?:line |row |cell [A-Z]+)([0-9]+)$", problem.place)
-    return int(found[1]) if found else 0
+def _item_at(rows: SaleRows, row: int) -> str | None:
+    return None if rows.items is None else rows.items.texts[rows.items.codes[row]] or None
 
 
-def _given_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
-    """The columns named by --column, or else in the instance."""
-    given: dict[str, int] = {}
-    for field in FIELDS:
-        header = table.use.options.columns.get(field, columns.get(field))
-        if header is None:
-            continue
-        table.use.used("column", field)
-        if (column := table.find(header)) is None:
-            text = f"there is no column {quoted(header)}. {suggestion(header, map(str, table.header))}"
-            raise InputError(Problem(text, field, place=table.place()))
-        if column in given.values():
-            text = f"{quoted(header)} is named for two fields. Give each its own column."
-            raise InputError(Problem(text, field, place=table.place()))
-        given[field] = column
-    # The items call this field "name", and one flag should serve both files.
-    if "item" not in given and (column := table.mapped("name")) is not None and column not in given.values():
-        given["item"] = column
-    return given
-
-
-def _without_coarser_periods(table: Table, layout: Layout) -> Layout:
-    """Quarters among months are their subtotals."""
-    found = (readings(table.header[column]) for column in layout.quantities)
-    kinds = [next(iter(each.values()))[0] if each else "" for each in found]
-    if "quarter" not in kinds or 2 * kinds.count("quarter") >= len(kinds):
-        return layout
-    kept = [column for column, kind in zip(layout.quantities, kinds, strict=True) if kind != "quarter"]
-    note = f"{table.label}: the columns for quarters are skipped as totals."
-    return replace(layout, quantities=kept, warnings=[*layout.warnings, note])
-
-
-def _label(table: Table, layout: Layout, names: Collection[str]) -> tuple[Table, _Labels, _Labels]:
-    """The table without its totals rows, its dates and its items."""
-    headers = [table.header[column] for column in layout.quantities]
-    when = what = _Labels(headers, np.arange(len(headers)))
-    totals = np.zeros(len(table), dtype=bool)
-    if layout.date is not None:
-        when = _distinct(_without_times(joined(table, layout.date_parts)))
-        totals |= _matches(when, ANY_TOTAL, ())
-    if layout.item is not None:
-        what = _distinct(table.text(layout.item))
-        totals |= _matches(what, TOTAL, names)
-    # A total's label can also stand in some other column, with the date or the name left blank.
-    for column, labels in ((layout.date, when), (layout.item, what)):
-        if column is not None and "" in labels.texts:
-            rows = np.flatnonzero(labels.codes == labels.texts.index(""))
-            labelled = table.cells[rows].select(
-                pl.any_horizontal(pl.all().str.strip_chars().str.contains(ANY_TOTAL))
-            )
-            totals[rows] |= labelled.to_series().fill_null(False).to_numpy()
-    if totals.all():
-        raise InputError(Problem("has only totals. Give the sales of each item.", place=table.label))
-    if totals.any():
-        return _label(table.without_totals(np.flatnonzero(totals)), layout, names)
-    return table, when, what
-
-
-def _bad_names(table: Table, layout: Layout, items: _Labels) -> list[Problem]:
-    if layout.item is None:
-        return _repeats(table, layout, items.texts, "item")
-    bad = [code for code, text in enumerate(items.texts) if not text or text in CELL_ERRORS]
+def _bad_names(rows: SaleRows, layout: Layout) -> list[Problem]:
+    table = rows.table
+    if rows.items is None:
+        return _repeated_columns(table, layout, [table.header[at] for at in layout.quantities], "item")
+    bad = [code for code, text in enumerate(rows.items.texts) if not text or text in CELL_ERRORS]
     problems = []
-    for row in np.flatnonzero(np.isin(items.codes, bad))[: SHOWN_PROBLEMS + 1].tolist() if bad else ():
-        text = items.texts[items.codes[row]]
-        text = not_a_number(text) if text else "is blank. Name the item, or delete the row."
-        problems.append(Problem(text, "item", place=table.place(row, layout.item)))
+    for row in np.flatnonzero(rows.items.rows_with(bad))[: SHOWN_PROBLEMS + 1].tolist():
+        name = _item_at(rows, row)
+        text = not_a_number(name) if name else "is blank. Name the item, or delete the row."
+        problems.append(Problem(text, "item", row, place=table.place(row, layout.item), code="bad-name"))
     return problems
 
 
-def _repeated_items(table: Table, items: _Labels) -> list[str]:
-    """With a row an item, a second row is as likely a forecast or a value as more sales."""
-    repeated = np.flatnonzero(np.bincount(items.codes) > 1)
-    if not repeated.size:
-        return []
-    return [
-        f"{table.label}: several rows are added up for "
-        f"{list_names(items.texts, repeated)}. Delete any that are "
-        "not units sold, such as forecasts."
-    ]
-
-
-def _dates(table: Table, layout: Layout, when: _Labels, wording: str, period: str | None) -> Dates:
-    def place(code: int) -> str:
-        at = when.first(code)
-        return (
-            table.place(None, layout.quantities[at]) if layout.date is None else table.place(at, layout.date)
-        )
-
-    texts = when.texts
-    if len(layout.date_parts) > 1:
-        texts = [re.sub(r"^[0-9]{2}(?=-)", lambda year: str(full_year(year[0])), text) for text in texts]
-    named = named_period(wording if layout.date is None else table.header[layout.date])
-    counts = numbers_count(texts, named, period, place(0))
-    dates = read_dates(texts, place, table.use.options.date_order, counts)
-    if layout.date is None and (twice := _repeats(table, layout, dates.days[when.codes].tolist(), "period")):
-        raise InputError(twice)
-    return dates
-
-
-def _without_times(texts: pl.Series) -> pl.Series:
-    """Times of day would make millions of distinct dates, each to be read on its own."""
-    if texts.head(1000).str.contains(":", literal=True).any():
-        if texts.str.contains(r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:").all():
-            return texts.str.head(10)
-        return texts.str.replace(TIME_OF_DAY, "")
-    if texts.head(1000).str.contains(r"^[0-9]{5}[.,]").any():
-        return texts.str.replace(r"^([0-9]{5})[.,][0-9]+$", "${1}")
-    return texts
-
-
-def _distinct(texts: pl.Series) -> _Labels:
-    texts = texts.fill_null("")
-    distinct = texts.unique(maintain_order=True)
-    return _Labels(distinct.to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy())
-
-
-def _matches(labels: _Labels, pattern: str, unless: Collection[str]) -> Mask | bool:
-    found = pl.Series(labels.texts).str.contains(pattern).arg_true()
-    codes = [code for code in found if labels.texts[code] not in unless]
-    return np.isin(labels.codes, codes) if codes else False
-
-
-def _repeats(table: Table, layout: Layout, keys: Sequence[object], what: str) -> list[Problem]:
+def _repeated_columns(table: Table, layout: Layout, keys: Sequence[object], what: str) -> list[Problem]:
     first: dict[object, int] = {}
     return [
         Problem(
@@ -256,19 +168,66 @@ def _repeats(table: Table, layout: Layout, keys: Sequence[object], what: str) ->
     ]
 
 
-def _until_last_entry(dates: Dates, codes: Indices, values: Floats) -> tuple[Dates, Indices, Floats]:
-    """Drop the periods that a sheet has laid out but not filled in yet. `values` has a row for each code."""
-    last = dates.days[codes[~np.isnan(values).all(axis=1)]].max()
-    kept, later = np.flatnonzero(dates.days <= last), np.flatnonzero(dates.days > last)
-    if not later.size:
-        return dates, codes, values
-    note = f"The history is blank from {dates.cite(later[dates.days[later].argmin()])} on, and ends there."
-    rows = dates.days[codes] <= last
-    shorter = Dates(
-        dates.kind,
-        dates.days[kept],
-        [dates.texts[code] for code in kept.tolist()],
-        lambda code: dates.place(int(kept[code])),
-        (*dates.warnings, note),
+def _dates(rows: SaleRows, layout: Layout, period: str | None) -> tuple[Dates, Indices]:
+    """The dates, and each cell's place among them, to broadcast to a row for each column of quantities."""
+    table = rows.table
+    labels = rows.dates
+    texts, when = _date_texts(rows, layout)
+    header = " ".join(table.header[column] for column in layout.date_parts)
+    naming_header = layout.wording if layout.periods else table.header[layout.date_parts[-1]]
+
+    def row_of(index: int) -> int | None:
+        return None if labels is None else labels.first(index // max(len(layout.periods), 1))
+
+    def place(index: int) -> str:
+        column = layout.quantities[index] if labels is None else layout.date_parts[-1]
+        return table.place(row_of(index), column)
+
+    table.use.used("date_order")
+    order = table.use.options.date_order
+    shift = (table.day_zero - _USUAL_DAY_ZERO).days
+    try:
+        dates = read_dates(texts, place, order, headers.named_period(naming_header), period, shift)
+    except InputError as error:
+        raise InputError(replace(one, row=row_of(one.facts["date"])) for one in error.problems) from None
+    if layout.periods:
+        count = len(layout.periods)
+        starts = list(zip(dates.days[:count].tolist(), dates.extra_weeks[:count].tolist(), strict=True))
+        if twice := _repeated_columns(table, layout, starts, "period"):
+            raise InputError(twice)
+    dates = replace(dates, is_fiscal=headers.is_fiscal(f"{header} {layout.wording} {texts[0]}"))
+    if period in (None, "month", "quarter"):
+        dates = with_fiscal_months(dates, naming_header)
+    return dates, when
+
+
+def _date_texts(rows: SaleRows, layout: Layout) -> tuple[Sequence[str], Indices]:
+    across = np.arange(len(layout.periods), dtype=np.int32)[:, None]
+    if rows.dates is None:
+        return layout.periods, across
+    texts = rows.dates.texts
+    if len(layout.date_parts) > 1:
+        texts = [re.sub(r"^[0-9]{2}(?=-)", lambda year: str(full_year(year[0])), text) for text in texts]
+    if not layout.periods:
+        return texts, rows.dates.codes[None, :]
+
+    if YEAR.fullmatch(layout.periods[0]):
+        halves = [[with_year(year, [month])[0] for year in layout.periods] for month in texts]
+    else:
+        is_fiscal = headers.is_fiscal(rows.table.header[layout.date_parts[0]])
+        halves = [with_year(year, layout.periods, fiscal=is_fiscal) for year in texts]
+    when = rows.dates.codes.astype(np.int32)[None, :] * len(layout.periods) + across
+    return [text for row in halves for text in row], when
+
+
+def _summary(rows: SaleRows, layout: Layout) -> FileSummary:
+    header = rows.table.header
+    has_quantity_column = layout.has_a_row_a_sale and layout.quantities
+    return FileSummary(
+        file=rows.table.label,
+        item=None if layout.item is None else header[layout.item],
+        date=None if layout.periods else " + ".join(header[column] for column in layout.date_parts),
+        quantity=header[layout.quantities[0]] if has_quantity_column else None,
+        rows_used=len(rows.table),
+        rows_left_out=rows.left_out,
     )
-    return shorter, np.searchsorted(kept, codes[rows]), values[rows]

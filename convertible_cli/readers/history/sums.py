@@ -1,54 +1,107 @@
-"""Add a history's entries into net demand by period and item."""
+"""The last stage: a history's entries added into net demand by period and item."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from convertible_cli import limits
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.errors import list_names
+from convertible_cli.errors import InputError, Problem, list_names
+from convertible_cli.messages import Notice, argument
+from convertible_cli.readers.history.names import Naming
 from convertible_cli.readers.history.periods import Calendar
+from convertible_cli.readers.history.quantities import UNOBSERVED
+from convertible_cli.readers.history.sales import Sales
 
-# Any sum that includes -inf is -inf, so a period with a part not observed is itself not observed.
-UNOBSERVED = -np.inf
+# What is left of a sale and its return, in floating point.
+_NOTHING = 1e-9
+# With returns of this share of the sales, the file may be a ledger.
+_MANY_RETURNS = 0.5
 
 
-def add_up(
-    calendar: Calendar,
-    names: Sequence[str],
-    rows: Indices,
-    items: Indices,
-    values: Floats,
-    a_row_a_sale: bool,
-) -> tuple[Floats, list[str]]:
-    """Net demand in each whole period. `rows` and `items` broadcast to the shape of `values`."""
-    shape, warnings = (calendar.count, len(names)), []
+def add_up(sales: Sales, calendar: Calendar, naming: Naming) -> tuple[Floats, list[Notice]]:
+    """Net demand, with a row for each period of the calendar and a column an item. NaN is not observed."""
+    width = len(sales.names)
+    if calendar.count * width > limits.HISTORY_CELLS:
+        text = (
+            f"{width:,} items × {calendar.count:,} {calendar.period}s is over the limit of "
+            f"{limits.HISTORY_CELLS:,}. Give a longer {argument('period')}, or split the file."
+        )
+        raise InputError(Problem(text, place=sales.files[0].file, code="too-large"))
 
-    def warn(chosen: Mask, before: str, after: str) -> None:
-        if chosen.any():
-            warnings.append(f"{before} {list_names(names, np.flatnonzero(chosen))}{after}")
+    # One more row at each end takes the entries that lie outside the calendar.
+    shape = (calendar.count + 2, width)
+    cells = ((calendar.rows + 1) * width)[sales.when] + sales.what
+    blank = np.isnan(sales.quantities)
+    quantities = np.where(blank, 0.0, sales.quantities) if blank.any() else sales.quantities
+    net = np.bincount(cells, quantities, shape[0] * width).astype(float, copy=False).reshape(shape)
+    has_begun = _has_begun(cells, np.isfinite(sales.quantities), shape)
+    np.putmask(net, ~has_begun | (net == UNOBSERVED), np.nan)
+    net = _by_item(net[1:-1], naming)
+    net[calendar.unobserved] = np.nan
 
-    def having(entries: Mask) -> Mask:
-        return np.bincount(cells[entries] % len(names), minlength=len(names)) > 0
+    def is_used(entries: Mask) -> Mask:
+        if not entries.any():
+            return entries
+        return entries & ((calendar.rows >= 0) & (calendar.rows < calendar.count))[sales.when]
 
-    cells, values = (rows * len(names) + items).ravel(), values.ravel()
-    blank, counted = np.isnan(values), np.isfinite(values)
-    if blank.any():
-        values = np.where(blank, UNOBSERVED if a_row_a_sale else 0.0, values)
-    net = np.bincount(cells, values, minlength=shape[0] * shape[1]).astype(float, copy=False).reshape(shape)
-    begun = np.zeros(shape, dtype=bool)
-    begun.ravel()[cells if counted.all() else cells[counted]] = True
-    for row in range(1, len(begun)):
-        begun[row] |= begun[row - 1]
-    if blank.any() and a_row_a_sale:
-        warn(having(blank), "A blank quantity makes its period not observed, for", ". Write 0 or NA.")
-    elif blank.any():
-        before = "Blank cells after the first sale count as zero demand for"
-        warn(having(blank & begun.ravel()[cells]), before, ". Write NA where sales were not observed.")
-    np.putmask(net, ~begun | (net == UNOBSERVED), np.nan)
-    kept = net[calendar.whole]
-    if (returns := counted & (values < 0)).any():
-        warn(having(returns), "Negative quantities are taken off as returns for", ".")
-        before = f"Returns outweigh sales in some {calendar.period}s, which count as zero demand, for"
-        warn(np.count_nonzero(kept < -1e-9, axis=0) > 0, before, ".")
-        np.putmask(kept, kept < 1e-9, 0.0)
-    return kept, warnings
+    warnings = []
+    zeroed = is_used(blank)
+    if zeroed.any() and (zeroed := zeroed & has_begun.ravel()[cells]).any():
+        text = (
+            f"Blank cells after the first sale count as zero demand for {_having(sales, zeroed)}. "
+            "Write NA where sales were not observed."
+        )
+        warnings.append(Notice("blank-quantity", text))
+    returns = is_used((quantities < 0) & (quantities != UNOBSERVED))
+    if returns.any():
+        warnings += _returns(sales, returns, net[calendar.whole], naming.names, calendar.period)
+        np.putmask(net, net < _NOTHING, 0.0)
+    return net, warnings
+
+
+def _has_begun(cells: Indices, is_number: Mask, shape: tuple[int, int]) -> Mask:
+    """For each period and name, whether the name has had a number by then."""
+    has_begun = np.zeros(shape, dtype=bool)
+    has_begun.ravel()[cells if is_number.all() else cells[is_number]] = True
+    for row in range(1, len(has_begun)):
+        has_begun[row] |= has_begun[row - 1]
+    return has_begun
+
+
+def _by_item(net: Floats, naming: Naming) -> Floats:
+    """Add the columns of names that are one item. A name counts only for the time in which it was in use."""
+    if np.array_equal(naming.places, np.arange(len(naming.names))):
+        return net
+    is_sold = net > 0
+    since_first_sale = np.cumsum(is_sold, axis=0) > 0
+    until_last_sale = np.cumsum(is_sold[::-1], axis=0)[::-1] > 0
+    is_only_current = np.bincount(naming.places, ~naming.is_earlier)[naming.places] == 1
+    in_use = since_first_sale & (until_last_sale | (is_only_current & ~naming.is_earlier))
+
+    totals = np.zeros((len(naming.names), len(net)))
+    np.add.at(totals, naming.places, np.where(in_use, net, np.nan_to_num(net)).T)
+    is_observed = np.zeros(totals.shape, dtype=bool)
+    np.logical_or.at(is_observed, naming.places, ~np.isnan(net).T)
+    is_observed[list(naming.emptied)] = True
+    return np.where(is_observed, totals, np.nan).T
+
+
+def _having(sales: Sales, entries: Mask) -> str:
+    return list_names(sales.names, np.unique(sales.what[entries]).tolist())
+
+
+def _returns(sales: Sales, returns: Mask, net: Floats, names: Sequence[str], period: str) -> list[Notice]:
+    text = f"Negative quantities are taken off as returns for {_having(sales, returns)}."
+    if -sales.quantities[returns].sum() > _MANY_RETURNS * sales.quantities[sales.quantities > 0].sum():
+        text += (
+            f" They are so many that this may be a stock ledger: see {argument('negative_sales')} and "
+            f"{argument('where')}."
+        )
+    warnings = [Notice("returns", text)]
+    outweighed = np.flatnonzero((net < -_NOTHING).any(axis=0))
+    if outweighed.size:
+        items = list_names(names, outweighed.tolist())
+        text = f"Returns outweigh sales in some {period}s, which count as zero demand, for {items}."
+        warnings.append(Notice("returns-outweigh-sales", text))
+    return warnings

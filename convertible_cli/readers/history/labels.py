@@ -1,0 +1,70 @@
+"""A column's distinct texts, so that each is read once however many rows have it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from convertible_cli.arrays import Indices, Mask
+from convertible_cli.readers.history.date_forms import TIME_OF_DAY
+from convertible_cli.readers.history.layouts import Layout, joined_date
+from convertible_cli.readers.tables.table import Table
+
+_FIRST_CELLS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """`texts` in the order in which they first appear, with "" for a blank. `codes` gives each row's."""
+
+    texts: list[str]
+    codes: Indices
+
+    def first(self, code: int) -> int:
+        """The first row with this text."""
+        return int(np.argmax(self.codes == code))
+
+    def rows_with(self, codes: Collection[int]) -> Mask:
+        """The rows that have any of these texts."""
+        if not codes:
+            return np.zeros(len(self.codes), dtype=bool)
+        chosen = np.zeros(len(self.texts), dtype=bool)
+        chosen[list(codes)] = True
+        return chosen[self.codes]
+
+    def matching(self, pattern: str, unless: Collection[str] = ()) -> list[int]:
+        """The codes of the texts that hold `pattern`."""
+        found = pl.Series(self.texts, dtype=pl.String).str.contains(pattern).arg_true()
+        return [code for code in found if self.texts[code] not in unless]
+
+
+def labels_of(texts: pl.Series) -> Labels:
+    """The distinct values of a column of text."""
+    texts = texts.fill_null("")
+    distinct = texts.unique(maintain_order=True)
+    return Labels(distinct.to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy())
+
+
+def date_labels(table: Table, layout: Layout) -> Labels | None:
+    """Each row's date, if the rows have one. The cells must be trimmed."""
+    if not layout.date_parts:
+        return None
+    return labels_of(_without_times(joined_date(table.cells, layout.date_parts)))
+
+
+def item_labels(table: Table, layout: Layout) -> Labels | None:
+    """Each row's item, if the rows have one. The cells must be trimmed."""
+    return None if layout.item is None else labels_of(table.cells.to_series(layout.item))
+
+
+def _without_times(texts: pl.Series) -> pl.Series:
+    """Times of day would make millions of distinct dates, each to be read on its own."""
+    first = texts.head(_FIRST_CELLS)
+    if first.str.contains(":", literal=True).any():
+        if texts.str.contains(r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:").all():
+            return texts.str.head(10)
+        return texts.str.replace(TIME_OF_DAY, "")
+    if first.str.contains(r"^[0-9]{5}[.,]").any():
+        return texts.str.replace(r"^([0-9]{5})[.,][0-9]+$", "${1}")
+    return texts

@@ -1,0 +1,227 @@
+"""Warn of a column that sorts the rows into kinds that may not all be demand.
+
+Such a column is a status, a document type, a measure or a unit. It is known by its header, or by a value
+such as "Cancelled".
+"""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from convertible_cli.arrays import Floats
+from convertible_cli.errors import quoted
+from convertible_cli.messages import Notice, argument
+from convertible_cli.readers.conditions import condition_text
+from convertible_cli.readers.history import headers
+from convertible_cli.readers.history.labels import Labels, labels_of
+from convertible_cli.readers.history.layouts import Layout
+from convertible_cli.readers.history.month_names import plain
+from convertible_cli.readers.history.rows import SaleRows
+from convertible_cli.readers.history.survey import FIRST_ROWS, MOST_SEARCHED, is_numeric
+from convertible_cli.readers.tables.table import Table
+
+_DOCUMENT = (
+    "doc|document|entry|transaction|trans|txn|movement|mvt|move|order|record|row|line|voucher|billing|invoice"
+    "|sales?|posting|operation|picking|ledger|demand|event|source"
+)
+# The kinds of column, each with the headers that name it. Headers are in lower case, without accents.
+_HEADERS = {
+    "status": r"(?:.+ )?\w*(?:status|statut|stav|durum|статус)(?: .+)?|etat(?: .+)?|(?:estado|stato) .+"
+    rf"|(?:{_DOCUMENT}) (?:state|stage)",
+    "type": rf"(?:.+ )?(?:{_DOCUMENT}) ?(?:type|typ|kind|category|cat)(?: code| name)?|mv ?t|bwart|fkart|auart"
+    r"|(?:beleg|bewegungs|auftrags|buchungs|vorgangs|faktura|posten)(?:art|typ)|bill t|sa ty"
+    r"|(?:type|tipo)(?: de| di| of)? (?:doc|mouv|mov|trans|piece|oper|entry|order).*",
+    "measure": "measures?(?: names?)?|metrics?|key ?figures?|data (?:field|type|series)|kennzahl|scenario"
+    "|indicator|values|variable|(?:value|quantity|qty) type",
+    "unit": r"(?:.+ )?(?:uo ?m|u o m|unit of measure(?:ment)?|units? of measure)(?: code| name)?|u m|um|b ?un"
+    r"|(?:(?:sales|base|order|selling|stock|qty|quantity|order lines) )?unit(?: code| name)?|su|me|meins|vrkme"
+    r"|\w*einheit|unite|unidad|unidade|unita|eenheid|enhet|enhed|jednostka|jednotka|ед изм",
+    "mark": r"(?:is )?(?:cancell?ed|canceled|void(?:ed)?|deleted|returned|return|refunded|refund|rejected|test"
+    r"|storn\w+|annul\w+)(?: at| on| date| flag| order)?|(?:cancel\w*|rejection) (?:date|reason)"
+    "|reason for rejection|absagegrund",
+}
+# These headers name such a column only if it is more than a property of the item.
+_LOOSE_HEADERS = "type|typ|tipo|kind|art|version|series"
+_HARMLESS = re.compile(
+    r"\b(?:customer|client|member\w*|loyalty|marital|product|material|article|supplier|vendor|tax|stock"
+    r"|inventory|lifecycle|method|mode|channel|payment type|region|country|city|description|name|notes?|memo"
+    r"|comments?)\b"
+)
+_NEVER_DEMAND = (
+    r"cancel|void|quot(?:e|ation)|refund|credit ?(?:note|memo)|forecast|budget|pro ?forma|estimate"
+    r"|storn|angebot|gutschrift|prognose|annul|devis|avoir\b|prevision|anulad|presupuesto|cotizacion|preventivo"
+    r"|offert|orcamento|makuler|stock transfer|transfer (?:in|out)\b"
+)
+_NOT_DEMAND = re.compile(
+    rf"\b(?:{_NEVER_DEMAND}|draft|fail|reject|declin|delet|trash|lost|expired|return|retour|devoluc|reso\b|rma"
+    r"|transfer|umlager|purchase|einkauf|achat|(?<!sales )receipt|zugang|wareneingang|adj|scrap|write|output"
+    r"|plan\b|planned|target|stock|inventory|on hand|revenue|value|price|fee|bill\b|entwurf|brouillon|borrador)"
+)
+_DEMAND = re.compile(
+    r"\b(?:sale|sold|order|invoice|ship|deliver|complete|done|paid|fulfil|closed|posted|confirm|actual|demand"
+    r"|processing|locked|verkauf|rechnung|auftrag|geliefert|ist\b|vente|facture|livre|venta|factura|vendita)"
+)
+_PACK = re.compile(r"box|case|pack|pallet|\bpal\b|carton|ctn|\bcs\b|\bbx\b|doz|karton|\bkar\b|caja|[0-9]")
+_NO = ("", "no", "n", "false", "0", "nein", "non", "-")
+_MOST_KINDS = 40
+_MOST_KINDS_BY_VALUE = 12
+_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class _Value:
+    """One value of a column, with the units on its rows: all of them, and those that are negative."""
+
+    text: str
+    units: float
+    negative: float
+
+    @property
+    def is_not_demand(self) -> bool:
+        return bool(_NOT_DEMAND.search(plain(self.text).replace("_", " ")))
+
+    @property
+    def is_demand(self) -> bool:
+        return not self.is_not_demand and bool(_DEMAND.search(plain(self.text).replace("_", " ")))
+
+
+def mixed_row_doubts(rows: SaleRows, layout: Layout, quantities: Floats) -> list[Notice]:
+    """A warning for each such column that no condition has settled. `quantities` has a row a column."""
+    table = rows.table
+    doubts = []
+    for column in layout.unread[:MOST_SEARCHED]:
+        kind = None if table.is_filtered_by(column) else _kind_of(table, column, rows.items)
+        if kind is None:
+            continue
+        labels = labels_of(table.text(column))
+        units = np.where(np.isfinite(quantities), quantities, 0.0).sum(axis=0)
+        values = _values(labels, units)
+        if kind == "mark":
+            doubts += _marked_rows(table, column, values)
+        elif _is_mixed(kind, values, labels, rows.items):
+            doubts.append(_mixed(table, column, kind, values))
+    return doubts
+
+
+def _kind_of(table: Table, column: int, items: Labels | None) -> str | None:
+    words = plain(headers.words_of(table.header[column]))
+    kind = next((kind for kind, pattern in _HEADERS.items() if re.fullmatch(pattern, words)), None)
+    if kind == "mark":
+        return kind
+    if kind is not None and not (kind == "status" and _HARMLESS.search(words)):
+        return kind
+    texts = table.cells.to_series(column)
+    if _HARMLESS.search(words) or headers.is_party(words) or texts.head(FIRST_ROWS).n_unique() > _MOST_KINDS:
+        return None
+    is_loosely_named = re.fullmatch(_LOOSE_HEADERS, words)
+    if not is_loosely_named and is_numeric(table, column):
+        return None
+    values = [plain(text) for text in texts.drop_nulls().unique().head(_MOST_KINDS)]
+    if len(values) <= _MOST_KINDS_BY_VALUE and any(
+        re.match(rf"\s*(?:{_NEVER_DEMAND})", one) for one in values
+    ):
+        return "status"
+    if is_loosely_named and _varies_within_an_item(labels_of(table.text(column)), items):
+        return "type"
+    return None
+
+
+def _values(labels: Labels, units: Floats) -> list[_Value]:
+    """The values that have any units, the largest first. Case makes no difference, as in a condition."""
+    sizes = np.bincount(labels.codes, np.abs(units), len(labels.texts))
+    negatives = np.bincount(labels.codes, np.maximum(-units, 0), len(labels.texts))
+    values: dict[str, _Value] = {}
+    for text, size, negative in zip(labels.texts, sizes.tolist(), negatives.tolist(), strict=True):
+        seen = values.get(text.casefold(), _Value(text, 0.0, 0.0))
+        values[text.casefold()] = _Value(seen.text, seen.units + size, seen.negative + negative)
+    return sorted((value for value in values.values() if value.units), key=lambda value: -value.units)
+
+
+def _is_mixed(kind: str, values: list[_Value], labels: Labels, items: Labels | None) -> bool:
+    written = [value for value in values if value.text]
+    if len(written) > _MOST_KINDS:
+        return False
+    if kind == "unit":
+        # One item in pieces and another in kilograms is ordinary.
+        has_packs = any(_PACK.search(plain(value.text)) for value in written)
+        return len(written) > 1 and (has_packs or _varies_within_an_item(labels, items))
+    return len(written) > 1 or any(value.is_not_demand for value in written)
+
+
+def _varies_within_an_item(labels: Labels, items: Labels | None) -> bool:
+    folded = pl.Series(labels.texts).str.to_lowercase()
+    pairs = pl.DataFrame({"item": 0 if items is None else items.codes, "code": labels.codes}).unique()
+    pairs = pairs.with_columns(value=folded.gather(pairs["code"])).filter(pl.col("value") != "")
+    return bool(pairs.unique(["item", "value"])["item"].is_duplicated().any())
+
+
+def _mixed(table: Table, column: int, kind: str, values: list[_Value]) -> Notice:
+    header = table.header[column]
+    kept = _likely_demand(kind, values)
+    dropped = [value for value in values if value not in kept]
+    if kind == "status" and dropped and all(value.is_not_demand for value in dropped):
+        condition = condition_text(header, [value.text for value in dropped], keeps=False)
+    else:
+        condition = condition_text(header, [value.text for value in kept or values])
+    option = argument("where", [condition])
+    if 2 * sum(value.negative for value in kept) > sum(value.units for value in kept):
+        option += f" {argument('negative_sales', True)}"
+
+    if kind == "unit":
+        advice = f"Convert the quantities to one unit, or keep one with {option}."
+    elif dropped and kept:
+        advice = f"Keep only the rows that are demand, as with {option}."
+    else:
+        condition = condition_text(header, [value.text for value in values])
+        advice = f"If that is right, say so with {argument('where', [condition])}; leave out any that is not."
+    total = sum(value.units for value in values)
+    shares = [
+        f"{quoted(value.text) if value.text else 'blank'} {_percent(value.units / total)}" for value in values
+    ]
+    listed = ", ".join(shares[:_SHOWN]) + (
+        f" and {len(shares) - _SHOWN} more" if len(shares) > _SHOWN else ""
+    )
+    text = f"{table.label}: rows count as demand whatever their {table.title(column)}: {listed} of the units."
+    return Notice(
+        "mixed-units" if kind == "unit" else "mixed-rows",
+        f"{text} {advice}" if header else f"{text} Give the column a header, and use {argument('where')}.",
+        column=header,
+        shares={value.text: value.units / total for value in values},
+        where=condition,
+    )
+
+
+def _likely_demand(kind: str, values: list[_Value]) -> list[_Value]:
+    """The values that a planner would most likely keep."""
+    if kind == "unit":
+        return [next((one for one in values if one.text and not _PACK.search(plain(one.text))), values[0])]
+    possible = [value for value in values if not value.is_not_demand]
+    if kind == "status":
+        return possible
+    sure = [value for value in possible if value.is_demand]
+    # Two measures, such as orders and shipments, count the same demand twice.
+    if kind == "measure":
+        return (sure or possible)[:1]
+    return sure or possible
+
+
+def _marked_rows(table: Table, column: int, values: list[_Value]) -> list[Notice]:
+    """A column such as "Cancelled at" marks rows by having any value but No."""
+    unmarked = [value for value in values if plain(value.text) in _NO]
+    if len(unmarked) == len(values) or not unmarked:
+        return []
+    share = 1 - sum(value.units for value in unmarked) / sum(value.units for value in values)
+    condition = condition_text(table.header[column], [value.text for value in unmarked])
+    text = (
+        f"{table.label}: rows that are marked under {table.title(column)} count as demand, and have "
+        f"{_percent(share)} of the units. Leave them out with {argument('where', [condition])}."
+    )
+    return [Notice("mixed-rows", text, column=table.header[column], where=condition)]
+
+
+def _percent(share: float) -> str:
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"

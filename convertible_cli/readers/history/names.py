@@ -1,0 +1,131 @@
+"""Which item each name in a history counts for: other spellings, and part numbers that were replaced."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from unicodedata import normalize
+
+import numpy as np
+
+from convertible_cli.arrays import Indices, Mask
+from convertible_cli.errors import InputError, Problem, list_names, lookalikes, quoted
+from convertible_cli.messages import Notice
+
+_SHOWN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Naming:
+    """`names` are the items. For each name as written, `places` has its item.
+
+    `is_earlier` marks the written names that are a replaced part's. `emptied` are the items planned for
+    whose sales all count for a successor.
+    """
+
+    names: list[str]
+    places: Indices
+    is_earlier: Mask
+    emptied: Sequence[int] = ()
+    warnings: Sequence[Notice] = ()
+
+
+def name_items(
+    written: Sequence[str], planned: Collection[str] = (), replaces: Mapping[str, Sequence[str]] | None = None
+) -> Naming:
+    """`planned` are the items planned for, whose spellings stand. `replaces` gives each one's earlier parts."""
+    spelled, warnings = _one_spelling(written, planned)
+    successors = latest_successors(replaces or {})
+    earlier = {_bare(part): successor for part, successor in successors.items()}
+
+    def item_of(name: str) -> str:
+        if name in successors:
+            return successors[name]
+        return earlier.get(_bare(name), name) if earlier and name not in planned else name
+
+    items = [item_of(name) for name in spelled]
+    emptied = [name for name in dict.fromkeys(spelled) if name in successors and name in planned]
+    place_of = {name: place for place, name in enumerate(dict.fromkeys([*items, *emptied]))}
+    return Naming(
+        names=list(place_of),
+        places=np.array([place_of[item] for item in items]),
+        is_earlier=np.array([item != name for item, name in zip(items, spelled, strict=True)]),
+        emptied=[place_of[name] for name in emptied],
+        warnings=[*warnings, *_unknown_parts(successors, replaces or {}, spelled)],
+    )
+
+
+def latest_successors(replaces: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """For each replaced part, the item at the end of its chain. A cycle or a fork is an error."""
+    successor: dict[str, str] = {}
+    for item, parts in replaces.items():
+        for part in parts:
+            if successor.setdefault(part, item) != item:
+                text = f"{quoted(part)} is also replaced by {quoted(successor[part])}. Its sales can count for one item."
+                raise InputError(Problem(text, "replaces", name=item, code="replaces-twice"))
+    latest: dict[str, str] = {}
+    for part in successor:
+        chain = {part: None}
+        item = successor[part]
+        while item in successor and item not in latest:
+            if item in chain:
+                raise _cycle(list(chain)[list(chain).index(item) :])
+            chain[item] = None
+            item = successor[item]
+        latest |= dict.fromkeys(chain, latest.get(item, item))
+    return latest
+
+
+def _cycle(parts: list[str]) -> InputError:
+    steps = " replaces ".join(map(quoted, [parts[0], *parts[:0:-1][:10], parts[0]]))
+    text = f"goes round in a cycle: {steps}. Take out the step that is wrong."
+    return InputError(Problem(text, "replaces", name=parts[0], code="replaces-cycle"))
+
+
+def _bare(name: str) -> str:
+    """A name without its case, Unicode form, doubled spaces or final full stop."""
+    return " ".join(normalize("NFKC", name).casefold().removesuffix(".").split())
+
+
+def _one_spelling(written: Sequence[str], planned: Collection[str]) -> tuple[list[str], list[Notice]]:
+    spellings: dict[str, list[str]] = {}
+    for name in written:
+        spellings.setdefault(_bare(name), []).append(name)
+    groups = {bare: group for bare, group in spellings.items() if len(group) > 1}
+    if not groups:
+        return list(written), []
+
+    listed: dict[str, list[str]] = {}
+    for name in planned:
+        listed.setdefault(_bare(name), []).append(name)
+    chosen: dict[str, str] = {}
+    examples = []
+    for bare, group in groups.items():
+        own = listed.get(bare, [])
+        if len(own) > 1:
+            continue  # The items tell them apart, so they are different.
+        name = (own or group)[0]
+        chosen |= dict.fromkeys(group, name)
+        examples.append(f"{' and '.join(map(quoted, group[:_SHOWN]))} as {quoted(name)}")
+    if not examples:
+        return list(written), []
+    more = f", and {len(examples) - _SHOWN:,} more" if len(examples) > _SHOWN else ""
+    text = (
+        "Names in the history that differ only in case, spacing, Unicode form or a final full stop are read "
+        f"as one item: {'; '.join(examples[:_SHOWN])}{more}. If they are different, list each among the items."
+    )
+    return [chosen.get(name, name) for name in written], [Notice("names-joined", text, names=chosen)]
+
+
+def _unknown_parts(
+    successors: Mapping[str, str], replaces: Mapping[str, Sequence[str]], names: Sequence[str]
+) -> list[Notice]:
+    if not successors:
+        return []
+    known = set(map(_bare, names))
+    missing = [part for part in successors if _bare(part) not in known and not replaces.get(part)]
+    if not missing:
+        return []
+    text = f"The history has no sales of the replaced {list_names(missing, noun='part')}."
+    twin = next(filter(None, lookalikes(missing, names)), None)
+    if twin is not None:
+        text += f" It has {quoted(twin)}: spell the name the same way in both files."
+    return [Notice("replaced-part-unknown", text, parts=missing)]

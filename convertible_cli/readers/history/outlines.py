@@ -1,0 +1,112 @@
+"""Pivot tables in which a group's row stands above its members, with their sum and no word for it."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from convertible_cli.arrays import Floats, Indices
+from convertible_cli.readers.history.date_forms import is_date
+from convertible_cli.readers.history.headers import calendar_unit
+from convertible_cli.readers.history.month_names import in_english
+from convertible_cli.readers.history.period_headers import period_columns
+from convertible_cli.readers.history.survey import ANY_TOTAL, is_numeric
+from convertible_cli.readers.tables.table import Table
+
+GROUP_COUNT = r" \([0-9]+\)$"
+"""What a group's heading may end in: the number of its rows."""
+
+_MOST_ROWS = 200_000
+_MOST_COLUMNS = 4
+_MOST_LEVELS = 4
+_ROUNDING = 1e-6
+
+
+def with_dates_and_items_apart(table: Table) -> Table:
+    """A first column that has dates under each name, or names under each date, as two columns."""
+    width = len(table.header)
+    if not 2 <= width <= _MOST_COLUMNS or len(table) > _MOST_ROWS or period_columns(table.header):
+        return table
+    if calendar_unit(table.header[0]) or not re.search(
+        r"(?i)^$|label|beschriftung|tiquet|/", table.header[0]
+    ):
+        return table
+    if not all(is_numeric(table, column) for column in range(1, width)):
+        return table
+    texts = table.text(0).str.replace(GROUP_COUNT, "")
+    labels = [
+        text for text in texts.drop_nulls().unique(maintain_order=True) if not re.search(ANY_TOTAL, text)
+    ]
+    dates = [text for text, english in zip(labels, in_english(labels), strict=True) if is_date(english)]
+    is_dated = texts.is_in(dates)
+    names = texts.is_in(labels) & ~is_dated
+    # With one stray text among the dates, or one date among the names, this is no outline.
+    heads_the_table = names[0] and len(dates) > 1
+    if not dates or not (heads_the_table or names.sum() >= is_dated.sum() > 1):
+        return table
+
+    wider = table.cells.select(
+        pl.when(is_dated).then(texts).alias("dates"),
+        pl.when(~is_dated).then(texts).alias("names"),
+        *table.cells.columns[1:],
+    )
+    sources = [0, *range(width)]
+    return replace(
+        table,
+        header=["date", "item", *table.header[1:]],
+        cells=wider,
+        positions=table.positions[sources],
+        stored=None if table.stored is None else table.stored[sources],
+        above=(),
+    )
+
+
+def outline_levels(sales: Floats, least_groups: int = 2) -> Indices | None:
+    """Each row's level, from 0 for the outermost, if all rows fall into groups that add up. Else None.
+
+    `sales` has a row for each row of the table and a column for each period, with no NaN.
+    """
+    if not 2 < len(sales) <= _MOST_ROWS or sales.shape[1] < 2:
+        return None
+    for depth in range(1, _MOST_LEVELS):
+        levels = _levels(sales, depth)
+        if levels is None:
+            continue
+        groups = np.count_nonzero(levels < depth)
+        # Rows that come in equal pairs may as well be items that sold alike.
+        if groups >= least_groups and np.count_nonzero(levels == depth) > np.count_nonzero(levels == 0):
+            return levels
+    return None
+
+
+def _levels(sales: Floats, depth: int) -> Indices | None:
+    """Each of the `depth` levels below a group's row adds up to that row."""
+    levels = np.zeros(len(sales), dtype=int)
+    if depth == 0:
+        return levels
+    running = np.cumsum(sales.sum(axis=1))
+    start = 0
+    while start < len(sales):
+        due = depth * sales[start]
+        stop = int(np.searchsorted(running, (running[start] + due.sum()) * (1 + 1e-12) + _ROUNDING, "right"))
+        members = sales[start + 1 : stop]
+        if not len(members) or not np.allclose(members.sum(axis=0), due, rtol=_ROUNDING):
+            return None
+        inner = _levels(members, depth - 1)
+        if inner is None:
+            return None
+        levels[start + 1 : stop] = inner + 1
+        start = stop
+    return levels
+
+
+def level_of_the_items(levels: Indices, labels: list[str], names: Collection[str]) -> int:
+    """The level with most of the items planned for, or else the innermost that has names."""
+
+    def claim(level: int) -> tuple[int, bool, int]:
+        texts = [labels[row] for row in np.flatnonzero(levels == level)]
+        return sum(text in names for text in set(texts)), all(texts), level
+
+    return max(range(int(levels.max()) + 1), key=claim)
