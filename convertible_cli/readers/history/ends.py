@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaln
 
 from convertible_cli import limits
-from convertible_cli.arrays import Indices, Mask
+from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.forecast.history import period_numbers
 from convertible_cli.messages import Notice, argument
 from convertible_cli.readers.history.dates import Dates
@@ -50,7 +50,7 @@ def stray_dates(dates: Dates, entries: Indices, bounds: Bounds) -> tuple[Mask, l
     days, group = np.unique(dates.days[examined], return_inverse=True)
     if len(days) < 3:
         return strays, []
-    weights = np.bincount(group, entries[examined])
+    weights = np.bincount(group, entries[examined]).astype(float)
     early, late = _strays_at_each_end(np.diff(days), weights)
     notices = []
     if early and bounds.since is None:
@@ -64,7 +64,7 @@ def stray_dates(dates: Dates, entries: Indices, bounds: Bounds) -> tuple[Mask, l
     return strays, notices
 
 
-def _strays_at_each_end(gaps: Indices, weights: np.ndarray) -> tuple[int, int]:
+def _strays_at_each_end(gaps: Indices, weights: Floats) -> tuple[int, int]:
     """How many dates are strays at the start, and at the end."""
     reach_early = _reach(weights)
     reach_late = _reach(weights[::-1])
@@ -79,14 +79,14 @@ def _strays_at_each_end(gaps: Indices, weights: np.ndarray) -> tuple[int, int]:
     return early, late
 
 
-def _reach(weights: np.ndarray) -> int:
+def _reach(weights: Floats) -> int:
     """How many of the first dates could be strays, by their number or by their share of the entries."""
     few = max(min(_MOST_STRAY_DATES, len(weights) // 6), 1)
     light = np.count_nonzero(np.cumsum(weights) <= _MOST_STRAY_SHARE * weights.sum())
     return max(few, min(int(light), len(weights) // 4))
 
 
-def _count_beyond(is_stray: Mask, gaps: Indices, weights: np.ndarray) -> int:
+def _count_beyond(is_stray: Mask, gaps: Indices, weights: Floats) -> int:
     """The most dates at the start that a stray gap cuts off, and that are not a run of ordinary ones."""
     for count in np.flatnonzero(is_stray)[::-1] + 1:
         is_thin = np.median(weights[:count]) <= _THIN * np.median(weights[count:])
@@ -99,7 +99,7 @@ def _count_beyond(is_stray: Mask, gaps: Indices, weights: np.ndarray) -> int:
     return 0
 
 
-def _chance_of_gaps(gaps: Indices, usual: Indices) -> np.ndarray:
+def _chance_of_gaps(gaps: Indices, usual: Indices) -> Floats:
     """The chance of a gap as long as each, if steps of the usual length have a sale at an unknown rate."""
     step = np.median(usual)
     empty = np.maximum(np.rint(usual / step) - 1, 0).sum()
@@ -120,12 +120,17 @@ def _stray_notice(dates: Dates, found: Mask, entries: Indices, nearest_day: int,
     outermost = str(np.datetime64(int(dates.days[strays[0]]), "D"))
     if dates.kinds[strays[0]] == "month":
         outermost = outermost[:-3]
+    count = int(entries[found].sum())
+    lost = "Its quantity is" if count == 1 else f"{count:,} quantities are"
     text = (
-        f"Left out as mistyped: {listed} {verb} far {side} the other dates, which {edge} at "
-        f"{dates.texts[nearest]}. Mend it, or give {argument(name, outermost)} if it is right."
+        f"{listed} {verb} far {side} the other dates, which {edge} at {dates.texts[nearest]}. "
+        f"{lost} left out. Mend the date, or give {argument(name, outermost)} if it is right."
     )
     return Notice(
-        "stray-date", text, dates=[dates.texts[at] for at in strays], entries=int(entries[found].sum())
+        "stray-date",
+        text,
+        dates=[dates.texts[at] for at in strays.tolist()],
+        entries=count,
     )
 
 

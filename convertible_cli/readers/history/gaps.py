@@ -18,7 +18,7 @@ _TIMES_THE_USUAL = 10
 def gap_doubts(
     dates: Dates, rows: Indices, first: int, last: int, period: str, lists_every_period: bool, bounds: Bounds
 ) -> tuple[Mask, list[Notice]]:
-    """The periods from `first` to `last` that no file covers, and warnings. `rows` gives each date's period."""
+    """The periods from `first` to `last` that no file covers, and warnings. `rows` has each date's."""
     count = last + 1 - first
     used = np.flatnonzero((rows >= 0) & (rows < count))
     order = used[np.unique(dates.days[used], return_index=True)[1]]
@@ -38,7 +38,7 @@ def gap_doubts(
         is_longest = gaps > max(2 * gaps[~between_files].max(initial=0), 7)
         is_unusual &= is_long | (between_files & is_longest)
 
-    for gap in np.flatnonzero(is_unusual & between_files):
+    for gap in np.flatnonzero(is_unusual & between_files).tolist():
         unobserved[rows[order[gap]] + 1 : rows[order[gap + 1]]] = True
     for among, outcome in (
         (between_files, f"No file covers those {period}s, so they are not observed."),

@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from convertible_cli.messages import as_notice
 from convertible_cli.readers.history.date_forms import is_date
 from convertible_cli.readers.history.headers import best_named, calendar_unit
 from convertible_cli.readers.history.month_names import month_number
@@ -64,6 +65,9 @@ def with_one_header(table: Table) -> Table:
             joined = _joined(table.header, first_row)
             if joined is not None:
                 return replace(table.without_rows(np.arange(1)), header=joined)
+    # Where pages with different titles have been joined, what stands above is true of the first alone.
+    if any(as_notice(warning).code == "page-titles" for warning in table.warnings):
+        return table
     for above in reversed(table.above[-_ROWS_ABOVE:]):
         joined = _joined(above, table.header)
         if joined is not None:

@@ -1,4 +1,4 @@
-"""The fifth stage: the sales of several files as one, with a warning where two seem to hold the same sales."""
+"""The fifth stage: the sales of several files as one, with a warning where two seem to overlap."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -30,17 +30,19 @@ _DOCUMENT = (
 _HEADERS = {
     "status": r"(?:.+ )?\w*(?:status|statut|stav|durum|статус)(?: .+)?|etat(?: .+)?|(?:estado|stato) .+"
     rf"|(?:{_DOCUMENT}) (?:state|stage)",
-    "type": rf"(?:.+ )?(?:{_DOCUMENT}) ?(?:type|typ|kind|category|cat)(?: code| name)?|mv ?t|bwart|fkart|auart"
-    r"|(?:beleg|bewegungs|auftrags|buchungs|vorgangs|faktura|posten)(?:art|typ)|bill t|sa ty"
-    r"|(?:type|tipo)(?: de| di| of)? (?:doc|mouv|mov|trans|piece|oper|entry|order).*",
+    "type": rf"(?:.+ )?(?:{_DOCUMENT}) ?(?:type|typ|kind|category|cat)(?: code| name)?"
+    r"|mv ?t|bwart|fkart|auart"
+    r"|(?:beleg|bewegungs|auftrags|buchungs|vorgangs|faktura|posten)(?:art|typ)"
+    r"|bill t|sa ty|(?:type|tipo)(?: de| di| of)? (?:doc|mouv|mov|trans|piece|oper|entry|order).*",
     "measure": "measures?(?: names?)?|metrics?|key ?figures?|data (?:field|type|series)|kennzahl|scenario"
     "|indicator|values|variable|(?:value|quantity|qty) type",
     "unit": r"(?:.+ )?(?:uo ?m|u o m|unit of measure(?:ment)?|units? of measure)(?: code| name)?|u m|um|b ?un"
-    r"|(?:(?:sales|base|order|selling|stock|qty|quantity|order lines) )?unit(?: code| name)?|su|me|meins|vrkme"
+    r"|(?:(?:sales|base|order|selling|stock|qty|quantity|order lines) )?unit(?: code| name)?"
+    r"|su|me|meins|vrkme"
     r"|\w*einheit|unite|unidad|unidade|unita|eenheid|enhet|enhed|jednostka|jednotka|ед изм",
-    "mark": r"(?:is )?(?:cancell?ed|canceled|void(?:ed)?|deleted|returned|return|refunded|refund|rejected|test"
-    r"|storn\w+|annul\w+)(?: at| on| date| flag| order)?|(?:cancel\w*|rejection) (?:date|reason)"
-    "|reason for rejection|absagegrund",
+    "mark": r"(?:is )?(?:cancell?ed|void(?:ed)?|deleted|returned|return|refunded|refund"
+    r"|rejected|test|storn\w+|annul\w+)(?: at| on| date| flag| order)?"
+    r"|(?:cancel\w*|rejection) (?:date|reason)|reason for rejection|absagegrund",
 }
 # These headers name such a column only if it is more than a property of the item.
 _LOOSE_HEADERS = "type|typ|tipo|kind|art|version|series"
@@ -51,13 +53,14 @@ _HARMLESS = re.compile(
 )
 _NEVER_DEMAND = (
     r"cancel|void|quot(?:e|ation)|refund|credit ?(?:note|memo)|forecast|budget|pro ?forma|estimate"
-    r"|storn|angebot|gutschrift|prognose|annul|devis|avoir\b|prevision|anulad|presupuesto|cotizacion|preventivo"
-    r"|offert|orcamento|makuler|stock transfer|transfer (?:in|out)\b"
+    r"|storn|angebot|gutschrift|prognose|annul|devis|avoir\b|prevision|anulad|presupuesto|cotizacion"
+    r"|preventivo|offert|orcamento|makuler|stock transfer|transfer (?:in|out)\b"
 )
 _NOT_DEMAND = re.compile(
     rf"\b(?:{_NEVER_DEMAND}|draft|fail|reject|declin|delet|trash|lost|expired|return|retour|devoluc|reso\b|rma"
     r"|transfer|umlager|purchase|einkauf|achat|(?<!sales )receipt|zugang|wareneingang|adj|scrap|write|output"
-    r"|plan\b|planned|target|stock|inventory|on hand|revenue|value|price|fee|bill\b|entwurf|brouillon|borrador)"
+    r"|plan\b|planned|target|stock|inventory|on hand|revenue|value|price|fee|bill\b"
+    r"|entwurf|brouillon|borrador)"
 )
 _DEMAND = re.compile(
     r"\b(?:sale|sold|order|invoice|ship|deliver|complete|done|paid|fulfil|closed|posted|confirm|actual|demand"

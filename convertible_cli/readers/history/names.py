@@ -31,7 +31,7 @@ class Naming:
 def name_items(
     written: Sequence[str], planned: Collection[str] = (), replaces: Mapping[str, Sequence[str]] | None = None
 ) -> Naming:
-    """`planned` are the items planned for, whose spellings stand. `replaces` gives each one's earlier parts."""
+    """`planned` are the items planned for, whose spellings stand. `replaces` has their earlier parts."""
     spelled, warnings = _one_spelling(written, planned)
     successors = latest_successors(replaces or {})
     earlier = {_bare(part): successor for part, successor in successors.items()}
@@ -59,7 +59,10 @@ def latest_successors(replaces: Mapping[str, Sequence[str]]) -> dict[str, str]:
     for item, parts in replaces.items():
         for part in parts:
             if successor.setdefault(part, item) != item:
-                text = f"{quoted(part)} is also replaced by {quoted(successor[part])}. Its sales can count for one item."
+                text = (
+                    f"{quoted(part)} is also replaced by {quoted(successor[part])}. "
+                    "Its sales can count for one item only."
+                )
                 raise InputError(Problem(text, "replaces", name=item, code="replaces-twice"))
     latest: dict[str, str] = {}
     for part in successor:
@@ -110,7 +113,8 @@ def _one_spelling(written: Sequence[str], planned: Collection[str]) -> tuple[lis
     more = f", and {len(examples) - _SHOWN:,} more" if len(examples) > _SHOWN else ""
     text = (
         "Names in the history that differ only in case, spacing, Unicode form or a final full stop are read "
-        f"as one item: {'; '.join(examples[:_SHOWN])}{more}. If they are different, list each among the items."
+        f"as one item: {'; '.join(examples[:_SHOWN])}{more}. "
+        "If they are different, list each among the items."
     )
     return [chosen.get(name, name) for name in written], [Notice("names-joined", text, names=chosen)]
 

@@ -156,7 +156,8 @@ def _plain_period(dates: Dates, telling: Mask, grains: Sequence[str | None]) -> 
         # Days that are never in neighbouring periods could as well stand for longer ones.
         if period in dates.kinds or not steps.size or steps.min() == 1:
             return period
-    text = f"the dates do not show how long a period is. Give {argument('period', 'day')}, week, month or quarter."
+    choices = f"{argument('period', 'day')}, week, month or quarter"
+    text = f"the dates do not show how long a period is. Give {choices}."
     raise InputError(Problem(text, argument("period"), place=dates.place(0), code="unknown-period"))
 
 
@@ -216,18 +217,12 @@ def _with_whole_periods(
     earliest = int(chosen[dates.days[chosen].argmin()])
     latest = int(chosen[dates.days[chosen].argmax()])
 
-    def ends_of(index: int, among: Mask) -> tuple[bool, bool] | None:
-        """The partial ends of the files that are dated as this date's is. None if it is a whole period."""
-        grain = calendar.grains[dates.files[index]]
-        alike = np.array([own == grain for own in calendar.grains])[dates.files]
-        return None if grain == period else partial_ends(np.unique(dates.days[among & alike]), grain, period)
-
-    starts_late = bounds.since is None and (ends_of(earliest, used) or (False, False))[0]
-    last_ends = ends_of(latest, used)
-    ends_early = bounds.until is None and last_ends is not None and last_ends[1]
+    starts_late = bounds.since is None and _partial_ends_at(earliest, calendar, dates, used)[0]
+    ends_early = bounds.until is None and _partial_ends_at(latest, calendar, dates, used)[1]
     whole = slice(int(starts_late), calendar.count - ends_early)
     if whole.start >= whole.stop:
-        text = f"The history has no whole {period}, so demand is understated. Give a shorter {argument('period')}."
+        advice = f"Give a shorter {argument('period')}."
+        text = f"The history has no whole {period}, so demand is understated. {advice}"
         return replace(calendar, warnings=[*calendar.warnings, Notice("no-whole-period", text)])
 
     warnings = list(calendar.warnings)
@@ -246,5 +241,15 @@ def _with_whole_periods(
         )
         warnings.append(Notice("unfinished-period", text, period=label))
     # Zeros may have been filled in ahead, so only a date with sales shows that the time has come.
-    is_finished = calendar.is_finished or (last_ends is not None and bool(has_sales[latest]))
+    shows_the_end = calendar.grains[dates.files[latest]] != period and bool(has_sales[latest])
+    is_finished = calendar.is_finished or shows_the_end
     return replace(calendar, whole=whole, is_finished=is_finished, warnings=warnings)
+
+
+def _partial_ends_at(index: int, calendar: Calendar, dates: Dates, used: Mask) -> tuple[bool, bool]:
+    """`partial_ends` of the files whose dates stand for the same as this one does."""
+    grain = calendar.grains[dates.files[index]]
+    if grain == calendar.period:
+        return False, False
+    alike = np.array([own == grain for own in calendar.grains])[dates.files]
+    return partial_ends(np.unique(dates.days[used & alike]), grain, calendar.period)

@@ -79,9 +79,11 @@ def reversed_signs(values: Floats, negative_sales: bool) -> str:
     if negative_sales:
         return (
             f"the signs look reversed: {option} says that sales are negative, but {returns:,} quantities "
-            f"are positive and {sales:,} negative. Leave it out, or drop the receipts with {argument('where')}."
+            f"are positive and {sales:,} negative. "
+            f"Leave it out, or drop the receipts with {argument('where')}."
         )
     return (
         f"the signs look reversed: {returns:,} quantities are negative and {sales:,} positive, as in a stock "
-        f"ledger. If sales are the negative ones, give {option}, and drop any receipts with {argument('where')}."
+        f"ledger. If sales are the negative ones, give {option}, "
+        f"and drop any receipts with {argument('where')}."
     )

@@ -17,8 +17,8 @@ from convertible_cli.readers.tables.table import Table
 
 # Columns that tell two lines of one document apart.
 _LINE = re.compile(
-    rf"(?:.+ )?(?:line|item|pos|position|posnr|row|entry|seq|sequence|serial|lot|batch|charge) ?(?:{headers.NUMBER})?"
-    r"|orderlinenumber|id|(?:.+ )?(?:size|colou?r|variant)(?: .+)?"
+    rf"(?:.+ )?(?:line|item|pos|position|posnr|row|entry|seq|sequence|serial|lot|batch|charge)"
+    rf" ?(?:{headers.NUMBER})?|orderlinenumber|id|(?:.+ )?(?:size|colou?r|variant)(?: .+)?"
 )
 _MOST_VALUES_TO_CHOOSE_FROM = 12
 _LEAST_ORDERS = 6
@@ -54,7 +54,8 @@ def repeated_line_doubts(rows: SaleRows, layout: Layout) -> list[Notice]:
     how_many = "1 line repeats" if len(repeats) == 1 else f"{len(repeats):,} of {len(table):,} lines repeat"
     text = (
         f"{table.label}: {how_many} the item, date and quantity of another under the same "
-        f"{table.title(documents[0])}, first for {quoted(number)} ({table.place(row)}). All are counted. {advice}."
+        f"{table.title(documents[0])}, first for {quoted(number)} ({table.place(row)}). "
+        f"All are counted. {advice}."
     )
     return [Notice("repeated-lines", text, count=len(repeats), column=table.header[documents[0]])]
 

@@ -34,7 +34,8 @@ def running_total_doubts(
         if title is not None and _mostly_rise(series):
             sign = f"the title {quoted(title)} says"
         elif _most_are_running_totals(series):
-            sign = f"the values{f' of {quoted(wording)}' if wording else ''} only rise, or start again, so it seems"
+            values = f"the values of {quoted(wording)}" if wording else "the values"
+            sign = f"{values} only rise, or start again, so it seems"
         else:
             return []
     text = (

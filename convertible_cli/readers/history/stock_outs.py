@@ -1,5 +1,7 @@
 """From a history's stock columns, the share of each period out of stock, or a warning that there was one."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices
@@ -19,6 +21,16 @@ _STANDARD_ERRORS = 1.5
 _LEAST_PERIODS_IN_STOCK = 2
 
 
+@dataclass(frozen=True, eq=False)
+class _Figures:
+    """A stock column's values in the periods used, each with its day, its period's row and its item."""
+
+    values: Floats
+    days: Indices
+    rows: Indices
+    items: Indices
+
+
 def stock_out_shares(
     sales: Sales, calendar: Calendar, naming: Naming, sold: Floats
 ) -> tuple[Floats | None, list[Notice]]:
@@ -26,88 +38,76 @@ def stock_out_shares(
     shares = None
     warnings = []
     for column in sales.stock:
-        when = sales.when[column.entries]
-        items = naming.places[sales.what[column.entries]]
-        grain = calendar.grains[sales.dates.files[when[0]]]
+        figures = _figures(column, sales, calendar, naming)
         if column.holds == "on hand":
-            # An earlier part number's stock runs down as it should.
-            is_current = ~naming.is_earlier[sales.what[column.entries]]
-            stock = np.where(is_current, column.values, np.nan)
-            empty = _empty_periods(stock, sales.dates.days[when], calendar.rows[when], items, sold.shape)
+            empty = _empty_periods(figures, *sold.shape)
             warnings += _falls_at_zero_stock(column, empty, sold, calendar, naming)
-        elif not column.values.any():
             continue
-        elif column.holds == "flag" and grain not in ("day", None):
-            warnings.append(
-                column.refuse(f"says that an item ran out, but not for how many days of the {grain}")
-            )
-        elif column.values.max() > LONGEST[grain if grain not in ("day", None) else calendar.period]:
-            warnings.append(
-                column.refuse(f"has {column.values.max():g}, which is more days than its period has")
-            )
-        else:
-            is_current = ~naming.is_earlier[sales.what[column.entries]] | (
-                sales.quantities[column.entries] > 0
-            )
-            own = _shares(
-                column.values[is_current], when[is_current], items[is_current], sales, calendar, grain, sold
-            )
-            shares = own if shares is None else np.maximum(shares, own)
+        if not figures.values.any():
+            continue
+        grain = calendar.grains[sales.dates.files[sales.when[column.start]]] or "day"
+        trouble = _misfit(column, figures.values.max(), grain, calendar.period)
+        if trouble:
+            warnings.append(column.refuse(trouble))
+            continue
+        own = _shares(figures, calendar, grain, len(naming.names))
+        shares = own if shares is None else np.maximum(shares, own)
     return shares, warnings
 
 
-def _shares(
-    days_out: Floats,
-    when: Indices,
-    items: Indices,
-    sales: Sales,
-    calendar: Calendar,
-    grain: str | None,
-    sold: Floats,
-) -> Floats:
-    periods, width = sold.shape
+def _figures(column: StockColumn, sales: Sales, calendar: Calendar, naming: Naming) -> _Figures:
+    when = sales.when[column.entries]
+    what = sales.what[column.entries]
     rows = calendar.rows[when]
-    inside = (rows >= 0) & (rows < periods)
-    days_out, when, items = days_out[inside], when[inside], items[inside]
-    days = sales.dates.days[when]
+    # A replaced part that no longer sells is out of stock as it should be.
+    is_retired = naming.is_earlier[what] & ~(sales.quantities[column.entries] > 0)
+    kept = (rows >= 0) & (rows < calendar.count) & ~is_retired & ~np.isnan(column.values)
+    return _Figures(column.values[kept], sales.dates.days[when[kept]], rows[kept], naming.places[what[kept]])
 
+
+def _misfit(column: StockColumn, most: float, grain: str, period: str) -> str:
+    """Why the column cannot be days out of stock, or ""."""
+    if column.holds == "flag" and grain != "day":
+        return f"says that an item ran out, but not for how many days of the {grain}"
+    if most > LONGEST[period if grain == "day" else grain]:
+        return f"has {most:g}, which is more days than its period has"
+    return ""
+
+
+def _shares(days_out: _Figures, calendar: Calendar, grain: str, width: int) -> Floats:
     # Several rows for an item and date are its stores, or repeat one figure, so they are averaged.
-    _, firsts, group = np.unique(days * width + items, return_index=True, return_inverse=True)
-    by_date = np.bincount(group, days_out) / np.bincount(group)
-    cells = calendar.rows[when[firsts]] * width + items[firsts]
-    lengths = np.diff(first_days(calendar.period, calendar.first + np.arange(periods + 1)))
-    total = np.zeros(sold.size)
-    if grain in ("day", None) and days_out.max(initial=0) > 1:
+    _, firsts, group = np.unique(days_out.days * width + days_out.items, True, True)
+    by_date = np.bincount(group, days_out.values) / np.bincount(group)
+    cells = days_out.rows[firsts], days_out.items[firsts]
+    lengths = np.diff(first_days(calendar.period, calendar.first + np.arange(calendar.count + 1)))
+    total = np.zeros((calendar.count, width))
+    if grain == "day" and days_out.values.max() > 1:
         # Each sale repeats the figure of its whole period.
         np.maximum.at(total, cells, by_date)
     else:
         np.add.at(total, cells, by_date)
         if grain in ("day", "week"):
             # A period is as long as the days or weeks that the file has in it.
-            dates = np.unique(days, return_index=True)[1]
-            lengths = LONGEST[grain] * np.bincount(calendar.rows[when[dates]], minlength=periods)
-    return np.minimum(total.reshape(sold.shape) / np.maximum(lengths, 1)[:, None], 1.0)
+            _, one_a_date = np.unique(days_out.days, return_index=True)
+            lengths = LONGEST[grain] * np.bincount(days_out.rows[one_a_date], minlength=calendar.count)
+    return np.minimum(total / np.maximum(lengths, 1)[:, None], 1.0)
 
 
-def _empty_periods(
-    stock: Floats, days: Indices, rows: Indices, items: Indices, shape: tuple[int, ...]
-) -> Floats:
-    """1 where the stock was zero on most of a period's entries or on its last, 0 where not, NaN if unknown."""
-    periods, width = shape
-    known = np.flatnonzero((rows >= 0) & (rows < periods) & ~np.isnan(stock))
-    known = known[np.argsort(days[known], kind="stable")]
-    cells = rows[known] * width + items[known]
-    is_zero = stock[known] <= 0
-    last = np.full(periods * width, np.nan)
-    last[cells] = is_zero
-    counts = np.bincount(cells, minlength=last.size)
-    mostly = 2 * np.bincount(cells, is_zero, last.size) > counts
-    empty = np.where(mostly, 1.0, last).reshape(shape)
+def _empty_periods(stock: _Figures, periods: int, width: int) -> Floats:
+    """1 where most of a period's figures are zero, or its last is. Otherwise 0, or NaN if unknown."""
+    order = np.argsort(stock.days, kind="stable")
+    cells = (stock.rows * width + stock.items)[order]
+    is_zero = stock.values[order] <= 0
+    at_the_end = np.full(periods * width, np.nan)
+    at_the_end[cells] = is_zero
+    mostly = 2 * np.bincount(cells, is_zero, at_the_end.size) > np.bincount(cells, minlength=at_the_end.size)
+    empty = np.where(mostly, 1.0, at_the_end).reshape(periods, width)
     # With nothing to sell there may be no row at all, so a period without one is as the last one ended.
-    last = last.reshape(shape)
+    ended_empty = at_the_end.reshape(periods, width)
     for row in range(1, periods):
-        unknown = np.isnan(last[row])
-        last[row, unknown] = empty[row, unknown] = last[row - 1, unknown]
+        unknown = np.isnan(ended_empty[row])
+        ended_empty[row, unknown] = ended_empty[row - 1, unknown]
+        empty[row, unknown] = ended_empty[row, unknown]
     return empty
 
 
@@ -128,7 +128,8 @@ def _falls_at_zero_stock(
     text = (
         f"{column.file}: {column.title} stands at zero while sales fall, for "
         f"{list_names(naming.names, items.tolist())}, last in "
-        f"{period_label(calendar.period, calendar.first + int(last))}. Those sales count as the demand, which "
-        f"was probably higher. Give the days out of stock with {naming_column('out_of_stock')}, or write NA for them."
+        f"{period_label(calendar.period, calendar.first + int(last))}. Those sales count as the demand, "
+        f"which was probably higher. Give the days out of stock with {naming_column('out_of_stock')}, "
+        "or write NA for those periods."
     )
     return [Notice("sales-at-zero-stock", text, items=[naming.names[item] for item in items])]

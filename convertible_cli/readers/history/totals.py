@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from convertible_cli.arrays import Floats, Mask
+from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.messages import Notice
 from convertible_cli.readers.history.labels import Labels
 from convertible_cli.readers.history.layouts import Layout
@@ -19,7 +19,8 @@ from convertible_cli.readers.tables.table import TOTAL, Table
 
 _WORD_FOR_TOTAL = r"(?:sub)?total|totaal|totale|summe|gesamt|ergebnis|result|sum|итог|celkem|razem"
 _ROUND_A_NAME = re.compile(
-    rf"(?i)(?:{_WORD_FOR_TOTAL})(?: for| de| für|:| -)? (?P<after>.+)|(?P<before>.+?)(?: -)? (?:{_WORD_FOR_TOTAL})"
+    rf"(?i)(?:{_WORD_FOR_TOTAL})(?: for| de| für|:| -)? (?P<after>.+)"
+    rf"|(?P<before>.+?)(?: -)? (?:{_WORD_FOR_TOTAL})"
 )
 _EVERYTHING = rf"{TOTAL}|^(?:\(?all\)?(?: \w+)?|(?:overall )?result|\*+)$"
 _ROUNDING = 0.001
@@ -184,7 +185,7 @@ class _Rows:
         totals[rows] = own.any(axis=1) & (above | below | of_all)
         return totals
 
-    def _alike(self, rows: np.ndarray, neighbours: np.ndarray | None) -> Mask:
+    def _alike(self, rows: Indices, neighbours: Indices | None) -> Mask:
         """Whether each row's date and item are blank, or those of its neighbour, as a subtotal's are."""
         alike = np.ones(len(rows), dtype=bool)
         for labels, blank in ((self.dates, self.no_date), (self.items, self.no_item)):
@@ -204,4 +205,4 @@ def _name_within(label: str) -> str | None:
 
 
 def _same(one: Floats, other: Floats) -> Mask:
-    return np.isclose(one, other, rtol=_ROUNDING).all(axis=-1)
+    return np.asarray(np.isclose(one, other, rtol=_ROUNDING).all(axis=-1))

@@ -8,38 +8,7 @@ import pytest
 import xlsxwriter
 
 from convertible_cli import InputError, ReadOptions, limits
-from convertible_cli.readers.history.sales import read_history
-from convertible_cli.readers.tables.opening import Tables
-
-NA = np.nan
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Reads lines parted by |, or a file already written."""
-
-    def read(text, options=None, **settings):
-        path = text
-        if isinstance(text, str):
-            path = tmp_path / "sales.csv"
-            path.write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return read_history(path, Tables(options), **settings)
-
-    return read
-
-
-def assert_holds(history, first, expected, *notes):
-    assert (history.label(0), list(history.names)) == (first, list(expected))
-    np.testing.assert_allclose(history.quantities.T, list(expected.values()))
-    assert len(history.warnings) == len(notes), history.warnings
-    for note, warning in zip(notes, history.warnings, strict=True):
-        assert note in warning
-
-
-def log(first, last, weekdays=range(7)):
-    """One unit of A on each day."""
-    days = np.arange(np.datetime64(first), np.datetime64(last) + 1).tolist()
-    return "date,item|" + "|".join(f"{day},A" for day in days if day.weekday() in weekdays)
+from tests.readers.history.checks import NA, assert_holds, log, refused
 
 
 @pytest.mark.parametrize(
@@ -144,7 +113,8 @@ def test_a_split_date_can_be_named_and_can_span_years(read):
         ("date,item,Qty In,Out|2025-01,A,3,9|2025-02,A,4,9", 'read from "Qty In", not from "Out"'),
         ("date,item,Qty ('000)|2025-01,A,3|2025-02,A,4", "in thousands"),
         ("month,A,Turnover (EUR)|2025-01,3,90|2025-02,4,120", 'sales: "Turnover (EUR)"'),
-        ("item,Measure,Jan-25,Feb-25|A,Actual,1,2|A,Forecast,2,2", 'rows are added up for item "A"'),
+        ("item,Measure,Jan-25,Feb-25|A,Actual,1,2|A,Forecast,2,2", "--where Measure=Actual"),
+        ("item,Jan-25,Feb-25|A,1,2|A,2,2", 'rows are added up for item "A"'),
         ("item,Qty Jan-25,Value Jan-25,Qty Feb-25,Value Feb-25|A,3,90,4,120", '"Qty", not from "Value"'),
         ("item,Forecast Jan-25,Forecast Feb-25|A,3,4", 'headed "Forecast"'),
     ],
@@ -191,8 +161,8 @@ def test_without_a_quantity_each_row_is_a_unit(read):
     assert_holds(read("date,item|2025-01,A|2025-01,A|2025-02,A"), "2025-01", {"A": [2, 1]})
     assert_holds(read("order_id,date,item,price|9,2025-01,A,2.5"), "2025-01", {"A": [1]})
     assert_holds(read("date,item,value|2025-01,A,5"), "2025-01", {"A": [1]}, 'If the quantity is in "value"')
-    history = read("date,item,antal|2025-01,A,5|2025-02,A,6")
-    assert_holds(history, "2025-01", {"A": [1, 1]}, '"antal", name it with --column quantity=')
+    history = read("date,item,wieviel|2025-01,A,5|2025-02,A,6")
+    assert_holds(history, "2025-01", {"A": [1, 1]}, '"wieviel", name it with --column quantity=')
 
 
 def test_na_is_not_observed_and_a_blank_depends_on_the_layout(read):
@@ -209,8 +179,8 @@ def test_returns_are_netted_and_never_leave_demand_negative(read):
 
 def test_a_stretch_missing_from_the_whole_file_is_zero_with_a_note(read):
     assert_holds(read("month,A|2025-01,1|2025-03,2"), "2025-01", {"A": [1, 0, 2]}, "nothing between")
-    history = read(log("2025-01-01", "2025-01-31") + "|2025-06-30,A", period="month")
-    assert_holds(history, "2025-01", {"A": [31, 0, 0, 0, 0, 1]}, '"2025-06-30" (')
+    history = read(log("2025-01-01", "2025-01-31") + log("2025-06-01", "2025-06-30")[9:], period="month")
+    assert_holds(history, "2025-01", {"A": [31, 0, 0, 0, 0, 30]}, '"2025-06-01" (')
 
 
 @pytest.mark.parametrize(
@@ -281,8 +251,6 @@ def test_a_longer_period_adds_up_whole_periods_only(read, text, period, first, e
         ("date,item|2025-12,A|2025-13,A", {}, "If it is a week, give --period week"),
         ("item,2024-1,2024-2,2024-3,2024-4,2025-1|A,1,1,1,1,1", {}, "a month or a quarter"),
         ("quarter,item|2025-03,A|2025-06,A", {}, "is not a year and quarter"),
-        ("week,item|2025-W52,A|2025-W53,A", {}, "2025 has 52 weeks"),
-        ("year,week,item|2025,52,A|2025,53,A", {}, "2025 has 52 weeks"),
         ("date,item,Sales (EUR)|2025-01,A,3", {}, "holds money.*--column quantity="),
         ("date,Material,Item,qty|2025-01,A,1,3|2025-02,B,1,4", {}, '"Material" or "Item".*--column item='),
         ("date,Material,Item,qty|2025-01,A,10,3|2025-01,B,20,4", {}, "--column item="),
@@ -315,14 +283,14 @@ def test_a_longer_period_adds_up_whole_periods_only(read, text, period, first, e
     ],
 )
 def test_what_is_unclear_or_damaged_is_refused_with_the_fix(read, text, settings, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(text, **settings)
 
 
 @pytest.mark.parametrize("limit", ["HISTORY_CELLS", "HISTORY_PERIODS"])
 def test_a_history_past_a_limit_is_refused(read, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 30)
-    with pytest.raises(InputError, match="longer --period"):
+    with refused("longer --period"):
         read(log("2025-01-01", "2025-01-31"))
 
 

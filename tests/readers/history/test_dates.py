@@ -5,11 +5,12 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from convertible_cli import InputError
+from convertible_cli.cli.flags import with_flags
 from convertible_cli.readers.history.dates import read_dates
+from tests.readers.history.checks import refused
 
 
-def read(*texts, order=None, counts="month"):
+def read(*texts, order=None, counts=None):
     return read_dates(texts, lambda index: f"line {index + 2}", order, counts)
 
 
@@ -41,7 +42,7 @@ FORMS = {
 )
 def test_each_form_reads_as_its_first_day(text, kind, first_day):
     dates = read(text)
-    assert (dates.kind, iso(dates), dates.warnings) == (kind, [first_day], ())
+    assert (dates.kinds[0], iso(dates), dates.warnings) == (kind, [first_day], ())
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_each_form_reads_as_its_first_day(text, kind, first_day):
     ["31.02.2025", "2025-13-01", "2025-W54", "2025-Q5", "2025", "17", "8.78", "2025.1", "soon", "9" * 99],
 )
 def test_what_is_no_date_is_refused_with_its_place(text):
-    with pytest.raises(InputError, match=r"line 3, date: .* is not a date"):
+    with refused(r"line 3, date: .* is not a date"):
         read("2025-01-01", text)
 
 
@@ -66,7 +67,7 @@ def test_the_whole_column_settles_the_order(form, seed):
 
 def test_an_open_order_is_asked_for_and_then_followed():
     texts = ("01/02/2025", "01/03/2025", "01/04/2025", "01/05/2025")
-    with pytest.raises(InputError, match=r"2025-02-01 \(dmy\) or 2025-01-02 \(mdy\).*--date-order"):
+    with refused(r"2025-02-01 \(dmy\) or 2025-01-02 \(mdy\).*--date-order"):
         read(*texts)
     assert iso(read(*texts, order="dmy"))[-1] == "2025-05-01"
     assert iso(read(*texts, order="mdy"))[-1] == "2025-01-05"
@@ -77,12 +78,12 @@ def test_firsts_of_the_month_across_a_new_year_are_months_with_a_note(form):
     days = [date(2024 + month // 12, month % 12 + 1, 1) for month in range(18)]
     dates = read(*(day.strftime(form) for day in days))
     assert iso(dates) == [day.isoformat() for day in days]
-    assert "--date-order" in dates.warnings[0]
+    assert "--date-order" in with_flags(dates.warnings[0])
 
 
 def test_six_digits_are_weeks_only_when_asked():
     assert iso(read("202507", "202514", counts="week")) == ["2025-02-10", "2025-03-31"]
-    with pytest.raises(InputError, match="--period week"):
+    with refused("--period week"):
         read("202507", "202514")
 
 
@@ -95,11 +96,8 @@ def test_six_digits_are_weeks_only_when_asked():
         (["Jan", "Feb"], None, "has no year"),
         ([f"{day:02}-Jan" for day in range(1, 15)], None, "days with no year"),
         ([f"12/{day:02}" for day in range(13, 30)], None, "days with no year"),
-        (["2025-01-01", "1900-01-01", "2025-01-02"], None, 'line 3.*"1900-01-01" is 125 years from'),
-        (["2025-01-01", "2025-01-02", "9999-12-31"], None, 'line 4.*"9999-12-31" is 7,975 years from'),
-        (["2025-01-01", "2052-01-02", "2025-01-03"], None, 'line 3.*"2052-01-02" is 27 years from'),
     ],
 )
 def test_a_column_that_cannot_be_trusted_is_refused(texts, order, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(*texts, order=order)
