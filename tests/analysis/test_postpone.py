@@ -10,7 +10,7 @@ from convertible_cli.solvers.postpone.estimate import estimate_savings
 from tests.conftest import ROOT
 from tests.instances import grades, paper
 from tests.oracles import dynamic_program
-from tests.solvers.postpone.oracles import enumerate_poisson
+from tests.solvers.postpone.oracles import enumerate_poisson, extensive_form
 from tests.solvers.postpone.samples import divisible
 
 
@@ -258,3 +258,47 @@ def test_odd_purchases_are_taken_as_bought_with_a_warning_each():
 def test_bad_purchases_or_observations_are_refused(seen, purchase, observed, named):
     with pytest.raises(InputError, match=named):
         convert_after_seeing(paper(), seen, purchase, observed)
+
+
+def test_what_is_on_order_counts_as_stock():
+    on_order = paper(on_order=[10, [5, 15], 0, 30], model=["normal", "poisson", "gamma", "normal"])
+    in_stock = on_order.replace(on_order=None, stock=[40, 40, 20, 80])
+    for seen, whole in ((0.5, True), (1, False)):
+        one, other = (postpone(each, seen, whole_units=whole, scenarios=64) for each in (on_order, in_stock))
+        assert one.cost == pytest.approx(other.cost)
+        assert one.purchase == pytest.approx(other.purchase)
+    one, other = (convert_after_seeing(each, 0.5, [9] * 4, [50] * 4) for each in (on_order, in_stock))
+    assert one.cost == pytest.approx(other.cost)
+
+
+def test_rules_that_change_nothing_are_no_reason_to_refuse():
+    neutral = paper(pack_size=1, yield_=1, min_convert=0, setup_cost=0, order_cost=0)
+    one, other = (postpone(each, whole_units=False, scenarios=32) for each in (neutral, paper()))
+    assert one.cost == other.cost
+
+
+def test_keys_for_several_periods_are_left_aside_with_one_warning():
+    instance = paper(lead_time=2)
+    for result in (postpone(instance, 0), convert_after_seeing(instance, 0.5, [0] * 4, [0] * 4)):
+        assert [warning.code for warning in result.warnings] == ["left-aside"]
+
+
+@pytest.mark.parametrize("seen", [0.5, 1])
+def test_a_class_cut_in_two_is_worth_what_it_was(seen):
+    plain = paper()
+    halves = paper(conversion_cost=np.tile(plain.conversion_cost, 2), convertible_units=[100, 50])
+    one, other = (postpone(each, seen, scenarios=128) for each in (plain, halves))
+    assert other.cost == pytest.approx(one.cost, abs=0.2 * one.standard_error)
+    assert other.expected_convert == pytest.approx(one.expected_convert, abs=1)
+
+
+def test_one_empty_class_does_not_hide_what_the_other_gains():
+    assert postpone(grades(convertible_units=[0, 120]), scenarios=16).value_of_waiting > 100
+
+
+def test_with_classes_conversions_after_seeing_meet_the_linear_program():
+    bought = np.array([0, 20, 72, 160])
+    early = np.array([95.5, 110, 130, 240])
+    solution = convert_after_seeing(grades(), 1, bought, early, whole_units=False)
+    paid = grades().purchase_cost @ bought
+    assert solution.cost + paid == pytest.approx(extensive_form(grades(), early[None], bought))

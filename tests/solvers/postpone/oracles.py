@@ -9,7 +9,8 @@ from scipy import optimize, sparse, stats
 def extensive_form(instance, demand, purchase=None):
     """Least mean cost with all demand seen: one LP in purchases, conversions and shortages.
 
-    `demand` has a row a scenario. With `purchase`, only the conversions are chosen.
+    `demand` has a row a scenario. With `purchase`, only the conversions are chosen. Rules on purchases make
+    it an integer program.
     """
     scenarios, count = demand.shape
     classes = len(instance.class_names)
@@ -41,17 +42,43 @@ def extensive_form(instance, demand, purchase=None):
     caps = np.tile(instance.max_convert, scenarios)
     capped = np.flatnonzero(np.isfinite(caps))
     limits = [(instance.stock - demand).ravel(), np.tile(instance.convertible_units, scenarios), caps[capped]]
-    result = optimize.linprog(
-        np.concatenate(cost),
-        A_ub=sparse.bmat(
+    program = {
+        "c": np.concatenate(cost),
+        "A_ub": sparse.bmat(
             [[-bought, -converted, -cells], [None, used, None], [None, converted[capped], None]]
         ),
-        b_ub=np.concatenate(limits),
-        bounds=np.column_stack([lower, upper]),
-        method="highs",
-    )
+        "b_ub": np.concatenate(limits),
+        "bounds": np.column_stack([lower, upper]),
+    }
+    if instance.rules_in_use():
+        program = _with_purchase_rules(program, instance, demand)
+    result = optimize.linprog(**program, method="highs")
     all_salvaged = instance.convertible_salvage @ instance.convertible_units
     return result.fun / scenarios + salvage @ (demand.mean(axis=0) - instance.stock) - all_salvaged
+
+
+def _with_purchase_rules(program, instance, demand):
+    """Add whole columns for each item's packs, and for whether it is ordered."""
+    scenarios, count = demand.shape
+    columns = len(program["c"])
+    purchase = sparse.eye(count, columns)
+    packs = sparse.diags(instance.pack_size)
+    enough = demand.max(axis=0) - instance.stock + instance.pack_size + instance.min_purchase
+    blocks = [
+        [program["A_ub"], None, None],
+        [purchase, -packs, None],
+        [-purchase, packs, None],
+        [purchase, None, -sparse.diags(enough)],
+        [-purchase, None, sparse.diags(instance.min_purchase)],
+    ]
+    return {
+        "c": np.concatenate([program["c"], np.zeros(count), scenarios * instance.order_cost]),
+        "A_ub": sparse.bmat(blocks),
+        "b_ub": np.pad(program["b_ub"], (0, 4 * count)),
+        "bounds": np.vstack([program["bounds"], [(0, np.inf)] * count, [(0, 1)] * count]),
+        "integrality": np.repeat([0, 1], [columns, 2 * count]),
+        "options": {"mip_rel_gap": 0},
+    }
 
 
 def enumerate_poisson(instance, seen, most_bought=5, most_demand=16):

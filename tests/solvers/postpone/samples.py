@@ -38,3 +38,17 @@ def sample_of(instance, seen, whole, count):
 def chosen(sample):
     conversions = sample.conversions
     return best_purchases(sample, solve(conversions.instance, whole_units=conversions.whole).purchase)
+
+
+def with_purchase_rules(instance, seed):
+    """The instance with a pack, a minimum and an order cost on about half of its items each."""
+    rng = np.random.default_rng(seed)
+
+    def sometimes(values, otherwise):
+        return np.where(rng.random(len(instance)) < 0.5, rng.choice(values, len(instance)), otherwise)
+
+    return instance.replace(
+        pack_size=sometimes([2, 3, 5], 1),
+        min_purchase=sometimes([2, 4, 7], 0),
+        order_cost=sometimes([15, 60, 150], 0),
+    )

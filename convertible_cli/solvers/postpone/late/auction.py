@@ -56,10 +56,12 @@ class Auction:
 
         unsolved = np.arange(scenarios)
         while unsolved.size:
-            start = np.maximum(values - step_back, 0.0).take(unsolved, axis=1)
-            held[..., unsolved], values[:, unsolved] = self._bid(position[unsolved], start, step[unsolved])
+            start = np.maximum(values - step_back, 0.0)
+            held[..., unsolved], values[:, unsolved] = self._bid(
+                position[unsolved], start.take(unsolved, axis=1), step[unsolved]
+            )
             has_spare = held.sum(axis=1) < self.units - self.rounding
-            started_too_high = (has_spare & (values > 0)).any(axis=0)
+            started_too_high = (has_spare & (start > 0)).any(axis=0)
             solved = ~started_too_high & self._is_fine_enough(step, values)
             unsolved = unsolved[~solved[unsolved]]
 
