@@ -24,7 +24,7 @@ from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.postpone.conversions import Conversions
 from convertible_cli.solvers.postpone.estimate import Estimate, estimate_savings
 from convertible_cli.solvers.postpone.sample import Sample
-from convertible_cli.solvers.postpone.scenarios import draw
+from convertible_cli.solvers.postpone.scenarios import blocks, draw
 from convertible_cli.solvers.postpone.scope import check_supported
 from convertible_cli.solvers.postpone.search import USUAL_PASSES, best_purchases, made_sensible
 from convertible_cli.solvers.postpone.split import part_of_demand
@@ -199,9 +199,12 @@ def _best_estimate(
         progress(int(_BAR_STEPS_FOR_CHOOSING * filled), bar_steps)
 
     def replicates() -> Iterator[Floats]:
-        for stream in range(1, _REPLICATES + 1):
-            yield draw(early, _replicate_size(count), correlation, seed, stream)
-            progress(_BAR_STEPS_FOR_CHOOSING + stream, bar_steps)
+        # Small replicates go in batches, since each call on the second stage has a fixed cost.
+        size = _replicate_size(count)
+        streams = range(1, _REPLICATES + 1)
+        for batch in blocks(_REPLICATES, size * one_shot.convert_from.size):
+            yield np.stack([draw(early, size, correlation, seed, stream) for stream in streams[batch]])
+            progress(_BAR_STEPS_FOR_CHOOSING + streams[batch][-1], bar_steps)
 
     progress(0, bar_steps)
     conversions = Conversions(one_shot.instance, seen, one_shot.whole_units)

@@ -73,12 +73,12 @@ class Conversions:
             cost = self._cost(purchase, convert_from, level)
             yield Response(early, convert_from, convert, level, price, cost)
 
-    def cost_of_fixed(self, plan: Plan, scenarios: Floats) -> float:
-        """The cost of converting as `plan` says whatever is seen, summed over the scenarios."""
+    def costs_of_fixed(self, plan: Plan, scenarios: Floats) -> Floats:
+        """Each scenario's cost of converting as `plan` says, whatever is seen."""
         held = self.stock + plan.purchase + plan.convert
         convert_from = plan.convert_from.T[:, None, :]
         levels = (held - scenarios[rows] for rows in blocks(*scenarios.shape))
-        return float(sum(self._cost(plan.purchase, convert_from, level).sum() for level in levels))
+        return np.concatenate([self._cost(plan.purchase, convert_from, level) for level in levels])
 
     def _cost(self, purchase: Floats, convert_from: Floats, level: Floats) -> Floats:
         """Equation (1) in each scenario. The arguments are as in a `Response`."""

@@ -24,25 +24,33 @@ class Estimate:
 
 
 def estimate_savings(
-    conversions: Conversions, replicates: Iterable[Floats], one_shot: Plan, candidates: Sequence[Floats]
+    conversions: Conversions, batches: Iterable[Floats], one_shot: Plan, candidates: Sequence[Floats]
 ) -> list[Estimate]:
     """Each candidate's saving, on the same independent replicates.
 
-    The one-shot plan meets the same scenarios, so the luck that both share cancels.
+    A batch is replicates × scenarios × items. The one-shot plan meets the same scenarios, so the luck that
+    both share cancels.
     """
-    savings = []
+    savings: list[list[float]] = [[] for _ in candidates]
     converted = np.zeros((len(candidates), *one_shot.convert_from.shape))
-    for scenarios in replicates:
-        saving = np.full(len(candidates), conversions.cost_of_fixed(one_shot, scenarios))
+    count = 0
+    for batch in batches:
+        scenarios = batch.reshape(-1, len(one_shot.purchase))
+        count += len(scenarios)
+        without_waiting = conversions.costs_of_fixed(one_shot, scenarios)
         for number, purchase in enumerate(candidates):
+            costs = []
             for response in conversions.respond(purchase, scenarios):
-                saving[number] -= response.cost.sum()
-                converted[number] += response.convert_from.sum(axis=1).T / len(scenarios)
-        savings.append(saving / len(scenarios))
+                costs.append(response.cost)
+                converted[number] += response.convert_from.sum(axis=1).T
+            saved = without_waiting - np.concatenate(costs)
+            savings[number].extend(saved.reshape(len(batch), -1).mean(axis=1))
 
-    means = np.mean(savings, axis=0)
-    errors = np.std(savings, axis=0, ddof=1) / np.sqrt(len(savings))
     return [
-        Estimate(purchase, convert_from / len(savings), float(mean), float(error))
-        for purchase, convert_from, mean, error in zip(candidates, converted, means, errors, strict=True)
+        Estimate(purchase, convert_from / count, float(np.mean(saved)), _standard_error(saved))
+        for purchase, convert_from, saved in zip(candidates, converted, savings, strict=True)
     ]
+
+
+def _standard_error(replicates: Sequence[float]) -> float:
+    return float(np.std(replicates, ddof=1) / np.sqrt(len(replicates)))
