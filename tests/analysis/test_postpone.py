@@ -46,10 +46,13 @@ TWO_CLASSES = {
     "convertible_salvage": [4, 7],
     "class_names": ["A", "B"],
 }
+PURCHASE_RULES = {"pack_size": [2, 1], "min_purchase": [0, 3], "order_cost": [6, 11]}
 
 
-@pytest.mark.parametrize("changes", [{}, TWO_CLASSES])
-@pytest.mark.parametrize("seen", [0.4, 1])
+@pytest.mark.parametrize(
+    ("seen", "changes"),
+    [(0.4, {}), (1, {}), (0.4, TWO_CLASSES), (0.4, PURCHASE_RULES), (1, TWO_CLASSES | PURCHASE_RULES)],
+)
 def test_a_tiny_poisson_case_agrees_with_full_enumeration(seen, changes):
     instance = Instance(
         purchase_cost=[30, 42],
@@ -108,9 +111,12 @@ def test_items_that_move_together_gain_less():
 
 
 def test_an_item_that_cannot_be_converted_into_is_bought_as_without_waiting():
-    instance = paper(conversion_cost=[150, 351, 280, None], shortage_cost=[400, 503, 320, 1e6])
+    instance = paper(
+        conversion_cost=[150, 351, 280, None], shortage_cost=[400, 503, 320, 1e6], convertible_units=110
+    )
     result = postpone(instance, 1, whole_units=False, scenarios=64)
     assert result.purchase[3] == pytest.approx(result.one_shot.purchase[3])
+    assert not result.kept_one_shot_purchases
 
 
 def test_purchases_that_measure_worse_give_way_to_the_one_shot_ones(monkeypatch):
@@ -302,3 +308,8 @@ def test_with_classes_conversions_after_seeing_meet_the_linear_program():
     solution = convert_after_seeing(grades(), 1, bought, early, whole_units=False)
     paid = grades().purchase_cost @ bought
     assert solution.cost + paid == pytest.approx(extensive_form(grades(), early[None], bought))
+
+
+def test_a_warning_on_the_conversions_is_passed_on():
+    solution = convert_after_seeing(paper(convertible_units=150.5), 0.5, [0] * 4, [0] * 4)
+    assert [warning.code for warning in solution.warnings] == ["fraction-of-unit"]

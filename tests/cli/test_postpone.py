@@ -2,10 +2,15 @@
 
 import csv
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 import pytest
+
+from convertible_cli import postpone
+from convertible_cli.output.views.postponement import postponement_view
+from tests.instances import paper
 
 PHONES = "postpone instances/phones.yaml"
 CLASSES = ("grade-A", "grade-B", "grade-C")
@@ -76,3 +81,18 @@ def test_packs_are_refused_in_fractions_with_the_flag_that_is_at_fault(convert):
     run = convert("postpone ruled.yaml --continuous")
     assert run.code == 2
     assert "Leave out pack_size or --continuous" in " ".join(run.err.split())
+
+
+def test_purchases_come_in_packs_and_beat_the_plan_that_does_not_wait(convert):
+    Path("ruled.yaml").write_text(RULED)
+    result = convert("postpone ruled.yaml --scenarios 64 --format json --strict").json
+    assert result["items"][0]["purchase"] in (48, 60)
+    assert result["cost_without_waiting"] == convert("solve ruled.yaml --format json").json["cost"]
+    assert result["value_of_waiting"] > 10 * result["standard_error"]
+
+
+def test_a_baseline_that_is_not_proved_is_said_to_be_so():
+    result = postpone(paper(), 0)
+    assert "not proved" not in " ".join(postponement_view(result).remarks)
+    unproved = replace(result.one_shot, proved_optimal=False, lower_bound=result.one_shot.cost - 7)
+    assert "up to 7" in " ".join(postponement_view(replace(result, one_shot=unproved)).remarks)

@@ -10,7 +10,7 @@ from convertible_cli.arrays import Floats
 from convertible_cli.messages import argument
 from convertible_cli.model.costs import Rates
 from convertible_cli.model.instance import Instance
-from convertible_cli.output.text import quantity
+from convertible_cli.output.text import at_most, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 from convertible_cli.output.views.solution import MOST_SPENT, class_tables, converting
@@ -68,6 +68,7 @@ def postponement_view(result: Postponement) -> View:
             )
     else:
         remarks = ["Nothing is seen that could change the conversions, so this is the plan of solve."]
+    remarks += _doubt_of_baseline(result)
     return View(
         common.titled(f"Convert after seeing {100 * result.seen:g}% of demand", instance, result.whole_units),
         [Table("items", "Plan", columns, "", spend, MOST_SPENT), *tables],
@@ -108,7 +109,10 @@ def waiting_curve_view(results: Sequence[Postponement]) -> View:
         [Table("rows", "Waiting", columns, bar="value_of_waiting")],
         [*_settings(first), Figure("cost_without_waiting", _NOT_WAITING, first.cost_without_waiting)],
         first.warnings,
-        [f"Each cost is estimated on scenarios that did not choose its plan. {_dependence(first)}"],
+        [
+            f"Each cost is estimated on scenarios that did not choose its plan. {_dependence(first)}",
+            *_doubt_of_baseline(first),
+        ],
     )
 
 
@@ -152,6 +156,13 @@ def _settings(result: Postponement) -> list[Figure]:
         *common.settings(result.instance.model, result.whole_units),
         Figure("correlation", "", result.correlation),
     ]
+
+
+def _doubt_of_baseline(result: Postponement) -> list[str]:
+    if result.one_shot.proved_optimal:
+        return []
+    gap = at_most(result.one_shot.cost - result.one_shot.lower_bound)
+    return [f"The plan without waiting is not proved optimal, and may cost up to {gap} more than the best."]
 
 
 def _dependence(result: Postponement) -> str:

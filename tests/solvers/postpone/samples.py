@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from convertible_cli import solve
+from convertible_cli import Instance, solve
 from convertible_cli.analysis.experiment import random_instance
 from convertible_cli.solvers.postpone.conversions import Conversions
 from convertible_cli.solvers.postpone.sample import Sample
@@ -51,4 +51,20 @@ def with_purchase_rules(instance, seed):
         pack_size=sometimes([2, 3, 5], 1),
         min_purchase=sometimes([2, 4, 7], 0),
         order_cost=sometimes([15, 60, 150], 0),
+    )
+
+
+def spares(seed, count):
+    """Slow items with Poisson demand and one class."""
+    rng = np.random.default_rng(seed)
+    price = rng.uniform(30, 60, count)
+    mean = rng.uniform(3, 20, count)
+    return Instance(
+        purchase_cost=price,
+        conversion_cost=price * rng.uniform(0.5, 0.9, count),
+        salvage=0.3 * price,
+        shortage_cost=price * rng.uniform(1.5, 4, count),
+        mean=mean,
+        model="poisson",
+        convertible_units=int(mean.sum() * rng.uniform(0.15, 0.5)),
     )

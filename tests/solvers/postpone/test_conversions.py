@@ -1,12 +1,14 @@
 """The second stage in many scenarios at once, against solving each alone."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 from convertible_cli import solve
 from convertible_cli.analysis.experiment import random_instance
 from convertible_cli.solvers.postpone.split import part_of_demand
-from tests.instances import grades
+from tests.instances import grades, paper
 from tests.oracles import dynamic_program
 from tests.solvers.postpone.oracles import extensive_form
 from tests.solvers.postpone.samples import divisible, graded, sample_of
@@ -106,3 +108,30 @@ def test_the_worth_of_a_unit_bounds_what_it_saves_and_is_close(seen, whole, clas
     lost = [sample.cost(purchase - unit) - cost for unit in np.eye(5)] + instance.purchase_cost
     for slack in (more - saved, lost - fewer):
         assert slack.min() > -0.3 and slack.max() < 8
+
+
+@pytest.mark.parametrize("units", [0, 40, 150, 900])
+def test_with_all_seen_units_go_to_leftovers_where_those_pay(units):
+    instance = paper(
+        conversion_cost=[110, 351, 140, 40], max_convert=[70, None, None, 60], convertible_units=units
+    )
+    sample = sample_of(instance, 1, False, 16)
+    purchase = np.array([20.0, 60, 90, 170])
+    assert sample.cost(purchase) == pytest.approx(
+        extensive_form(instance, sample.scenarios, purchase), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_at_its_own_prices_each_item_would_convert_as_it_does(whole):
+    instance = paper(max_convert=[60, None, None, 20], order_cost=[0, 70, 0, 90] if whole else 0)
+    sample = sample_of(instance, 0.9, whole, 16)
+    conversions = sample.conversions
+    purchase = np.array([0.0, 30, 72, 160])
+    cost, (at_prices,) = sample.cost_with_means(
+        purchase, partial(conversions.costs_at_its_prices, purchase[None])
+    )
+    (response,) = conversions.respond(purchase, sample.scenarios)
+    # Every unit, used or not, is worth its salvage and λ. The first item's price is those two and its c.
+    units_worth = 150 * (response.price[:, 0] - 150).mean()
+    assert at_prices.sum() - units_worth == pytest.approx(cost, abs=0.01)

@@ -3,27 +3,12 @@
 import numpy as np
 import pytest
 
-from convertible_cli import Instance
+from convertible_cli import solve
 from convertible_cli.solvers.postpone.conversions import Conversions
 from convertible_cli.solvers.postpone.search import best_purchases, made_sensible
 from tests.instances import paper
 from tests.solvers.postpone.oracles import allowed_purchases, extensive_form
-from tests.solvers.postpone.samples import divisible, sample_of, with_purchase_rules
-
-
-def spares(seed, count):
-    rng = np.random.default_rng(seed)
-    price = rng.uniform(30, 60, count)
-    mean = rng.uniform(3, 20, count)
-    return Instance(
-        purchase_cost=price,
-        conversion_cost=price * rng.uniform(0.5, 0.9, count),
-        salvage=0.3 * price,
-        shortage_cost=price * rng.uniform(1.5, 4, count),
-        mean=mean,
-        model="poisson",
-        convertible_units=int(mean.sum() * rng.uniform(0.15, 0.5)),
-    )
+from tests.solvers.postpone.samples import divisible, sample_of, spares, with_purchase_rules
 
 
 @pytest.mark.parametrize(("seed", "classes"), [*((seed, 1) for seed in range(16)), (2, 2)])
@@ -55,3 +40,10 @@ def test_a_purchase_brought_into_range_keeps_its_rules():
     conversions = Conversions(instance, 1, whole=True)
     # With none converted the items would buy 43, 64, 80 and 165, and with all ten converted, ten fewer.
     assert made_sensible(conversions, np.array([0.0, 120, 0, 175])).tolist() == [24, 72, 0, 175]
+
+
+def test_rounding_to_large_packs_never_loses_to_the_start():
+    instance = spares(3, 4).replace(pack_size=[12, 8, 10, 15])
+    sample = sample_of(instance, 0.5, True, 16)
+    start = solve(instance).purchase
+    assert sample.cost(best_purchases(sample, start)) <= sample.cost(start)

@@ -4,11 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 from convertible_cli.analysis.experiment import random_instance
 from tests.instances import grades, paper
 from tests.solvers.postpone.oracles import extensive_form
-from tests.solvers.postpone.samples import chosen, divisible, graded, sample_of
+from tests.solvers.postpone.samples import chosen, divisible, graded, sample_of, spares
 
 
 @pytest.mark.parametrize(
@@ -52,3 +53,25 @@ def test_with_classes_and_all_seen_the_cost_is_close_to_the_extensive_programs(i
     sample = sample_of(instance, 1, False, 32)
     excess = sample.cost(chosen(sample)) - extensive_form(instance, sample.scenarios)
     assert -1e-6 < excess <= 1e-6 + 1e-4 * sample.at_stake
+
+
+@pytest.mark.parametrize("seed", [1, 3, 4])
+def test_no_single_whole_unit_more_or_fewer_costs_less(seed):
+    sample = sample_of(divisible(seed, count=5), 0.9, True, 64)
+    purchase = chosen(sample)
+    nearby = np.clip(purchase + np.vstack([np.eye(5), -np.eye(5)]), *sample.purchase_range)
+    assert sample.cost(purchase) <= min(map(sample.cost, nearby)) + 0.01
+
+
+@pytest.mark.parametrize("seed", [11, 22])
+def test_the_search_by_slope_does_not_stick_on_a_step_of_demand(seed):
+    sample = sample_of(divisible(seed, count=5), 0.6, False, 64)
+    purchase = chosen(sample)
+    bounds = optimize.Bounds(*sample.purchase_range)
+    polished = optimize.minimize(sample.cost, purchase, method="Nelder-Mead", bounds=bounds)
+    assert sample.cost(purchase) <= polished.fun + 0.02
+
+
+def test_fractional_purchases_of_count_demand_end_on_its_kinks():
+    sample = sample_of(spares(2, 12), 0.6, False, 64)
+    assert not (chosen(sample) % 1).any()
