@@ -25,7 +25,6 @@ class Tables:
         self.options = options or ReadOptions()
         self.use = OptionUse(self.options)
         self.files: list[Path] = []
-        self.next_sheet: str | None = None
         self._sheets_read: dict[Path | None, set[str]] = {}
         self._input_read = False
 
@@ -83,7 +82,6 @@ class Tables:
         def full_score(cells: Sequence[str]) -> float:
             return score(cells) + sum(any(same_header(cell, header) for cell in cells) for header in named)
 
-        sheet, self.next_sheet = sheet or self.next_sheet, None
         return tidy(self._read(file, full_score, lacking, sheet))
 
     def sheet_if_any(self, file: Source, sheet: str, score: HeaderScore = lambda cells: 0) -> "Table | None":

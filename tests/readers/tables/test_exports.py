@@ -45,7 +45,7 @@ def test_histories(convert, arguments, means):
     assert {item["name"]: item["mean"] for item in result["items"]} == pytest.approx(means)
 
 
-@pytest.mark.parametrize("name", ["zone-offset.parquet", "period-dates.parquet"])
+@pytest.mark.parametrize("name", ["serials-1904.xlsx", "zone-offset.parquet", "period-dates.parquet"])
 def test_dates_start_where_they_should(convert, name):
     assert convert(f"fit --model normal --history {name}")[1]["first_period"] == "2024-01"
 
