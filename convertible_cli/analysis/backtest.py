@@ -1,6 +1,6 @@
 """What would each demand model have cost me in the past?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,15 +11,20 @@ from convertible_cli.demand.base import Demand
 from convertible_cli.demand.certain import Certain
 from convertible_cli.errors import InfeasibleError, InputError, Problem, list_names
 from convertible_cli.forecast.history import History
-from convertible_cli.model.coercion import DEFAULTS, whole_number
+from convertible_cli.forecast.reading_summary import ReadingSummary
+from convertible_cli.messages import Notice, argument, as_notice
+from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.demand_warnings import history_warnings
+from convertible_cli.model.doubts import doubts
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.item_demand import describe_demand
-from convertible_cli.model.plan import Plan, fill_rate, price_plan
+from convertible_cli.model.plan import fill_rate, price_plan
 from convertible_cli.progress import Progress, silent
+from convertible_cli.solvers.allocation import Allocation
 from convertible_cli.solvers.optimum import optimise
 
 _MODELS = ("mean", "normal", "distribution-free", "empirical", "auto")
+_HINDSIGHT = "hindsight"
 # A sample sd takes two observations.
 _LEAST_PAST = 2
 _USUAL_PERIODS = 12
@@ -27,12 +32,16 @@ _USUAL_PERIODS = 12
 
 @dataclass(frozen=True)
 class BacktestRow:
-    """One model's totals over the periods tested. "mean" plans as if demand were certain to be its mean."""
+    """One model's totals over the periods tested. "mean" plans as if demand were certain to be its mean.
+
+    A model that had no plan within the limits in some period is not `feasible`, and its totals are NaN.
+    """
 
     model: str
     cost: float
     regret: float
     fill_rate: float
+    feasible: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +61,36 @@ class Backtest:
     horizon: int
     whole_units: bool
     warnings: tuple[str, ...]
+    reading: ReadingSummary | None = None
+
+
+@dataclass
+class _Planner:
+    """Solves period after period, starting each model's search from its last answer.
+
+    failures: for each model that met no plan within the limits, the first such error.
+    """
+
+    whole: bool
+    failures: dict[str, InfeasibleError] = field(default_factory=dict)
+    _last: dict[str, Allocation] = field(default_factory=dict)
+    _names: tuple[str, ...] = ()
+
+    def best(self, instance: Instance, model: str) -> Allocation:
+        if tuple(instance.names) != self._names:
+            self._names = tuple(instance.names)
+            self._last.clear()
+        self._last[model] = optimise(instance, self.whole, near=self._last.get(model))
+        return self._last[model]
+
+    def best_or_none(self, instance: Instance, model: str, label: str) -> Allocation | None:
+        if model in self.failures:
+            return None
+        try:
+            return self.best(instance, model)
+        except InfeasibleError as error:
+            self.failures[model] = error.after(f"Planning with {model} for {label}: ")
+            return None
 
 
 def backtest(
@@ -59,52 +98,66 @@ def backtest(
 ) -> Backtest:
     """Plan each of the last `periods` periods from earlier sales only, and price it at the demand that came.
 
-    Each plan starts from the instance's stock and convertible units. With a horizon above 1 the plans
-    overlap, and the last one ends with the history. `periods` defaults to 12, or as many as a shorter
-    history allows.
+    Each plan starts from the instance's stock and convertible units, and keeps to its limits and rules.
+    With a horizon above 1 the plans overlap, and the last one ends with the history. `periods` defaults
+    to 12, or as many as a shorter history allows. Raises InfeasibleError only if no model has plans.
     """
-    given = history_of(instance, "backtest")
-    history, horizon = given.of(instance.names), int(instance.demand_inputs.horizon)
-    seen = np.cumsum(~np.isnan(history.quantities), axis=0, dtype=np.int32)
+    whole_history = history_of(instance, "backtest")
+    history = whole_history.of(instance.names)
+    horizon = int(instance.demand_inputs.horizon)
+    demand, seen = _demand_and_periods_seen(history)
     starts = _starts(history, seen, periods, horizon)
-    cost, shortage = np.zeros((2, len(_MODELS), len(starts)))
-    hindsight, demanded = np.zeros((2, len(starts)))
-    tested, proved = np.zeros(len(instance), dtype=int), True
+
+    planner = _Planner(whole_units)
+    cost = np.zeros((len(_MODELS), len(starts)))
+    shortage = np.zeros_like(cost)
+    hindsight = np.zeros(len(starts))
+    demanded = 0.0
+    tested = np.zeros(len(instance), dtype=int)
+    proved = True
     for step, start in enumerate(starts):
         progress(step, len(starts))
-        came = history.quantities[start : start + horizon].sum(axis=0)
+        came = demand[start : start + horizon].sum(axis=0)
         rows = np.flatnonzero((seen[start - 1] >= _LEAST_PAST) & ~np.isnan(came))
         if not rows.size:
             continue
         tested[rows] += 1
-        actual = _part(instance, rows, _certain(came[rows]))
+        demanded += came[rows].sum()
+        actual = instance.take(rows, _certain(came[rows]))
+
         # Whether an item is observed later must not sway the forecast of the others.
         known = np.flatnonzero(seen[start - 1])
         past = history.before(start).of([history.names[row] for row in known.tolist()])
-        for number, model in enumerate(_MODELS):
-            expected = _forecast(past, model, horizon).take(np.searchsorted(known, rows))
-            plan = _plan(actual.with_demand(expected), whole_units, f"{model} for {history.label(start)}")
-            outcome = price_plan(actual, plan)
-            cost[number, step], shortage[number, step] = outcome.cost, outcome.expected_shortage.sum()
-        best = optimise(actual.replace(service_level=None), whole_units)
-        hindsight[step] = min(price_plan(actual, best.plan).cost, cost[:, step].min())
-        demanded[step], proved = came[rows].sum(), proved and best.gap == 0
+        for number, (model, expected) in enumerate(_forecasts(past, horizon).items()):
+            planned = actual.with_demand(expected.take(np.searchsorted(known, rows)))
+            answer = planner.best_or_none(planned, model, history.label(start))
+            if answer is None:
+                cost[number, step] = shortage[number, step] = np.nan
+                continue
+            outcome = price_plan(actual, answer.plan)
+            cost[number, step] = outcome.cost
+            shortage[number, step] = outcome.expected_shortage.sum()
+        if len(planner.failures) == len(_MODELS):
+            raise planner.failures["auto"]
+
+        best = planner.best(actual.replace(service_level=None, fill_rate_target=None), _HINDSIGHT)
+        hindsight[step] = min(price_plan(actual, best.plan).cost, np.nanmin(cost[:, step]))
+        proved &= best.gap == 0
     progress(len(starts), len(starts))
     if not tested.any():
-        text = (
-            f"no item was observed in the last {len(starts):,} {history.period}s. Give more with --periods."
-        )
-        raise InputError(Problem(text, "--periods"))
-    notes = _warnings(instance, given, len(starts) - tested, proved)
-    if periods is None and len(starts) < _USUAL_PERIODS:
-        notes += (
-            f"The history is long enough to test only {len(starts)} of the usual {_USUAL_PERIODS} periods.",
-        )
+        text = f"no item was observed in the last {len(starts):,} {history.period}s. Give more."
+        raise InputError(Problem(text, argument("periods")))
 
     regret = cost - hindsight
-    totals = cost.sum(axis=1), regret.sum(axis=1), fill_rate(shortage.sum(axis=1), demanded.sum())
+    rates = fill_rate(shortage.sum(axis=1), demanded)
+    totals = zip(_MODELS, cost.sum(axis=1).tolist(), regret.sum(axis=1).tolist(), rates.tolist(), strict=True)
+    warnings = [
+        *_input_warnings(instance, whole_history),
+        *_coverage_warnings(instance, len(starts), tested, chosen=periods is not None),
+        *_result_warnings(instance, planner.failures, proved),
+    ]
     return Backtest(
-        rows=tuple(map(BacktestRow, _MODELS, *(total.tolist() for total in totals))),
+        rows=tuple(BacktestRow(*row, feasible=row[0] not in planner.failures) for row in totals),
         labels=tuple(history.label(start) for start in starts),
         regret_by_period=regret,
         hindsight_cost=float(hindsight.sum()),
@@ -112,82 +165,100 @@ def backtest(
         period=history.period,
         horizon=horizon,
         whole_units=whole_units,
-        warnings=notes,
+        warnings=tuple(warnings),
+        reading=history.reading,
     )
 
 
+def _demand_and_periods_seen(history: History) -> tuple[Floats, Indices]:
+    """Demand, NaN where a stock-out hid it, and how many periods of each item had been observed by then."""
+    demand = history.quantities
+    observed = ~np.isnan(demand)
+    in_stock = history.time_in_stock()
+    if in_stock is not None:
+        demand = np.where(in_stock < 1, np.nan, demand)
+        observed &= in_stock > 0
+    return demand, np.cumsum(observed, axis=0, dtype=np.int32)
+
+
 def _starts(history: History, seen: Indices, periods: int | None, horizon: int) -> range:
+    """The first period of each plan to test."""
     if periods is not None:
-        periods = whole_number(periods, "--periods", 1, limits.HISTORY_PERIODS)
+        periods = whole_number(periods, argument("periods"), 1, limits.HISTORY_PERIODS)
     stop = len(history) - horizon + 1
     most = int((seen[: max(stop - 1, 0)].max(axis=1) >= _LEAST_PAST).sum())
     count = min(_USUAL_PERIODS, most) if periods is None else periods
-    if not 0 < count <= most:
-        needs = f"each test needs {_LEAST_PAST} earlier {history.period}s to fit on"
-        needs += f" and {horizon:,} to cover" if horizon > 1 else ""
-        fix = f"Give --periods {most} or fewer." if most else "Give a longer history."
-        text = f"the history has {len(history):,}, and {needs}. {fix}"
-        if periods is None:
-            raise InputError(Problem(f"there are too few periods: {text}", "--history"))
-        raise InputError(Problem(f"{count:,} is too many: {text}", "--periods"))
-    return range(stop - count, stop)
+    if 0 < count <= most:
+        return range(stop - count, stop)
+
+    needs = f"each test needs {_LEAST_PAST} earlier {history.period}s to fit on"
+    if horizon > 1:
+        needs += f" and {horizon:,} to cover"
+    fix = f"Give {argument('periods', most)} or fewer." if most else "Give a longer history."
+    text = f"the history has {len(history):,}, and {needs}. {fix}"
+    if periods is None:
+        raise InputError(Problem(f"there are too few periods: {text}", argument("history")))
+    raise InputError(Problem(f"{count:,} is too many: {text}", argument("periods")))
 
 
 def _certain(amounts: Floats) -> Demand:
     return Certain(amounts, np.zeros(len(amounts)))
 
 
-def _part(instance: Instance, rows: Indices, demand: Demand) -> Instance:
-    """These items alone, with all the convertible units and the whole budget."""
-    return Instance(
-        **{field: getattr(instance, field)[rows] for field in (*DEFAULTS, "conversion_cost")},
-        names=[instance.names[row] for row in rows.tolist()],
-        class_names=instance.class_names,
-        convertible_units=instance.convertible_units,
-        convertible_salvage=instance.convertible_salvage,
-        budget=instance.budget,
-        demand=demand,
-    )
+def _forecasts(past: History, horizon: int) -> dict[str, Demand]:
+    """Each model's demand, in the order of _MODELS."""
+    fitted = {
+        model: describe_demand(history_alone(past, model, horizon), past.names).demand
+        for model in _MODELS[1:]
+    }
+    return {"mean": _certain(fitted["normal"].mean), **fitted}
 
 
-def _forecast(past: History, model: str, horizon: int) -> Demand:
-    if model == "mean":
-        return _certain(_forecast(past, "normal", horizon).mean)
-    return describe_demand(history_alone(past, model, horizon), past.names).demand
-
-
-def _plan(instance: Instance, whole: bool, occasion: str) -> Plan:
-    try:
-        return optimise(instance, whole).plan
-    except InfeasibleError as error:
-        raise InfeasibleError(
-            f"Planning with {occasion}: {error}",
-            least_budget=error.least_budget,
-            least_units=error.least_units,
-        ) from None
-
-
-def _warnings(instance: Instance, history: History, missed: Indices, proved: bool) -> tuple[str, ...]:
+def _input_warnings(instance: Instance, history: History) -> list[Notice]:
     names = instance.names
-    warnings = [*instance.input_warnings, *history_warnings(history, names, np.zeros(len(names), dtype=bool))]
-    if (typed := typed_demand(instance.demand_inputs)).any():
-        warnings.append(
-            "The backtest plans from the history alone, not from the mean, sd or values typed for "
-            f"{list_names(names, np.flatnonzero(typed))}."
-        )
+    warnings = [
+        *map(as_notice, instance.input_warnings),
+        *history_warnings(history, names, overruled=np.zeros(len(names), dtype=bool)),
+        *doubts(instance),
+    ]
+    typed = np.flatnonzero(typed_demand(instance.demand_inputs))
+    if typed.size:
+        text = "The backtest plans from the history alone, not from the mean, sd or values typed for"
+        warnings.append(Notice("typed-demand-set-aside", f"{text} {list_names(names, typed)}."))
+    return warnings
+
+
+def _coverage_warnings(instance: Instance, periods: int, tested: Indices, chosen: bool) -> list[Notice]:
+    """Where less was tested than the planner would expect. `chosen` says that they gave the periods."""
+    warnings = []
+    missed = periods - tested
     if missed.any():
-        warnings.append(
+        text = (
             f"Left out for every model: {missed.sum():,} of the item-periods, for "
-            f"{list_names(names, np.flatnonzero(missed))}. Demand was not observed then, or in fewer than "
-            f"{_LEAST_PAST} periods before."
+            f"{list_names(instance.names, np.flatnonzero(missed))}. Demand was not observed in full then, "
+            f"or in fewer than {_LEAST_PAST} periods before."
         )
-    if instance.service_level.any():
-        warnings.append(
-            'The "mean" plan holds no safety stock, so unlike the others it ignores the service levels.'
-        )
+        warnings.append(Notice("backtest-gaps", text))
+    if not chosen and periods < _USUAL_PERIODS:
+        text = f"The history is long enough to test only {periods} of the usual {_USUAL_PERIODS} periods."
+        warnings.append(Notice("backtest-short", text))
+    return warnings
+
+
+def _result_warnings(instance: Instance, failures: dict[str, InfeasibleError], proved: bool) -> list[Notice]:
+    warnings = [
+        Notice("backtest-infeasible", f"{model} is infeasible, and has no totals. {error.message.marked}")
+        for model, error in failures.items()
+    ]
+    if instance.service_level.any() or instance.fill_rate_target.any():
+        text = 'The "mean" plan holds no safety stock, so unlike the others it ignores the service levels.'
+        warnings.append(Notice("backtest-mean-ignores-service", text))
     if not proved:
-        warnings.append(
-            "Under the budget, the best whole-unit plan in hindsight is not proved optimal, so every regret "
-            "may be low by the same small amount. Use --continuous for exact figures."
+        text = (
+            "The best whole-unit plan in hindsight is not proved optimal, so every regret may be low by the "
+            "same small amount."
         )
-    return tuple(warnings)
+        if not instance.rules_in_use():
+            text += f" Use {argument('whole_units', False)} for exact figures."
+        warnings.append(Notice("backtest-unproved", text))
+    return warnings

@@ -34,26 +34,32 @@ class Counts(Demand):
         return np.maximum(above - level * self.tail(level), 0.0)
 
     def tail_quantile(self, tail: Floats) -> Floats:
-        """Start from the gamma with the same moments, then stride outward and halve."""
+        """Start from a guess, stride outward until the answer is between two counts, and then halve."""
         tail = tail + np.zeros_like(self.mean)
-        third = (self.sd / self.mean / 3.0) ** 2
-        cube_root = 1.0 - third - ndtri(np.clip(tail, 1e-300, 1 - 1e-16)) * np.sqrt(third)
-        trial = np.floor(
-            np.clip(self.mean * np.maximum(cube_root, 0.0) ** 3 + 0.5, 0.0, _LARGEST_COUNT)
-        ).ravel()
-
         wanted = tail.ravel()
         enough = np.full(wanted.size, np.inf)
         too_few = np.full(wanted.size, -1.0)
         searching = np.flatnonzero(wanted > 0)
-        trial, stride = trial[searching], 1.0
+        trial = self._guess(tail).ravel()[searching]
+        stride = 1.0
         while searching.size:
             covers = self.take(searching % len(self.mean)).more_than(trial) <= wanted[searching]
             covers |= trial >= _LARGEST_COUNT
-            high = enough[searching] = np.where(covers, trial, enough[searching])
-            low = too_few[searching] = np.where(covers, too_few[searching], trial)
+            high = np.where(covers, trial, enough[searching])
+            low = np.where(covers, too_few[searching], trial)
+            enough[searching] = high
+            too_few[searching] = low
+
             middle = np.floor(0.5 * (low + high))
             trial = np.where(covers, np.maximum(high - stride, middle), np.minimum(low + stride, middle))
             undecided = high - low > 1
-            searching, trial, stride = searching[undecided], trial[undecided], stride * 2
+            searching = searching[undecided]
+            trial = trial[undecided]
+            stride *= 2
         return enough.reshape(tail.shape)
+
+    def _guess(self, tail: Floats) -> Floats:
+        """Wilson and Hilferty's quantile of the gamma with the same moments, as a count."""
+        variance = (self.sd / self.mean / 3.0) ** 2
+        cube_root = 1.0 - variance - ndtri(np.clip(tail, 1e-300, 1 - 1e-16)) * np.sqrt(variance)
+        return np.floor(np.clip(self.mean * np.maximum(cube_root, 0.0) ** 3 + 0.5, 0.0, _LARGEST_COUNT))

@@ -13,6 +13,9 @@ from convertible_cli.errors import InputError, Problem
 
 _NEGLIGIBLE_TAIL = 1e-16
 _MOST_COUNTS = 5_000_000
+# A discrete distribution is listed out to this tail, and its listed chances must add up to 1 this closely.
+_LISTED_TAIL = 1e-15
+_MISSING_CHANCE = 1e-6
 
 
 class Integrated(Demand):
@@ -75,14 +78,16 @@ def _adapt(distribution: Any, row: int) -> Demand:
         raise refuse("needs one finite mean and sd. Pass one distribution for each item.")
     if not hasattr(distribution, "pmf"):
         return Integrated(distribution)
-    if hasattr(listed := getattr(distribution, "dist", distribution), "xk"):
+    listed = getattr(distribution, "dist", distribution)
+    if hasattr(listed, "xk"):
         values = listed.xk + (distribution.support()[0] - listed.xk[0])
         return Empirical(np.array([values], dtype=float), np.array([listed.pk], dtype=float))
-    low, high = distribution.ppf(1e-15), distribution.ppf(1 - 1e-15)
+    low = distribution.ppf(_LISTED_TAIL)
+    high = distribution.ppf(1 - _LISTED_TAIL)
     if not high - low < _MOST_COUNTS:
         raise refuse(f"has over {_MOST_COUNTS:,} likely values. Use a continuous distribution.")
     values = np.arange(low, high + 1.0)
     chances = distribution.pmf(values)
-    if not abs(chances.sum() - 1) < 1e-6:
+    if not abs(chances.sum() - 1) < _MISSING_CHANCE:
         raise refuse("is not in steps of one unit. List its values and probabilities instead.")
     return Empirical(values[None, :], chances[None, :])

@@ -16,7 +16,8 @@ class Empirical(Demand):
         largest = np.where(weights > 0, values, -np.inf).max(axis=1, keepdims=True)
         values = np.where(weights > 0, values, largest)
         order = np.argsort(values, axis=1, kind="stable")
-        values, weights = np.take_along_axis(values, order, 1), np.take_along_axis(weights, order, 1)
+        values = np.take_along_axis(values, order, 1)
+        weights = np.take_along_axis(weights, order, 1)
         total = weights.sum(axis=1, keepdims=True)
         mean = (weights * values / total).sum(axis=1)
         super().__init__(mean, np.sqrt((weights * (values - mean[:, None]) ** 2 / total).sum(axis=1)))
@@ -54,5 +55,6 @@ class Empirical(Demand):
         for _ in range(self._count.bit_length()):
             middle = (low + high) >> 1
             past = (table[middle] > bound) != falling
-            low, high = np.where(past, low, np.minimum(middle + 1, high)), np.where(past, middle, high)
+            low = np.where(past, low, np.minimum(middle + 1, high))
+            high = np.where(past, middle, high)
         return high

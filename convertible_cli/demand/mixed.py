@@ -18,10 +18,14 @@ class Mixed(Demand):
         count = sum(len(items) for items, _ in parts)
         super().__init__(np.empty(count), np.empty(count))
         self.parts = list(parts)
-        self._owner, self._place = np.empty((2, count), dtype=np.intp)
+        # For each item, which part has it, and where in that part.
+        self._owner = np.empty(count, dtype=np.intp)
+        self._place = np.empty(count, dtype=np.intp)
         for number, (items, demand) in enumerate(parts):
-            self.mean[items], self.sd[items] = demand.mean, demand.sd
-            self._owner[items], self._place[items] = number, np.arange(len(items))
+            self.mean[items] = demand.mean
+            self.sd[items] = demand.sd
+            self._owner[items] = number
+            self._place[items] = np.arange(len(items))
 
     def _each(self, method: Callable[..., Floats], *arguments: Floats) -> Floats:
         *shaped, _ = np.broadcast_arrays(*arguments, self.mean)
@@ -55,7 +59,8 @@ class Mixed(Demand):
         return self._each(lambda part, _: part.is_count(), self.mean) > 0
 
     def take(self, items: Rows) -> Self:
-        owner, place = self._owner[items], self._place[items]
+        owner = self._owner[items]
+        place = self._place[items]
         parts = []
         for number in np.flatnonzero(np.bincount(owner)).tolist():
             members = np.flatnonzero(owner == number)

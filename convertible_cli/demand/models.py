@@ -36,6 +36,12 @@ CAN_BE_NEGATIVE = ("normal", "uniform", "distribution-free-signed")
 _SPELLINGS = {name.replace("-", ""): name for name in MODELS}
 # Below this share of the mean, a spread is lost in the distribution functions' rounding.
 _NO_SPREAD = 1e-9
+# Below this share, a gamma cannot be told from a normal, and its own functions lose their precision.
+_GAMMA_IS_NORMAL = 1e-5
+# A mean or sd this small would underflow in the families' formulas.
+_NOTHING = 1e-60
+# A variance within this share of the mean is the mean, after rounding.
+_VARIANCE_ROUNDING = 1e-9
 # Below this mean, whole numbers matter more than a variance a little under Poisson's.
 _SMALL_COUNT = 5.0
 _NEARLY_POISSON = 0.8
@@ -47,10 +53,12 @@ def find_model(text: str) -> str | None:
 
 
 def unknown_model(text: str) -> str:
+    """The words for a name that is no model's."""
     return f"{quoted(text)} is not a demand model. {suggestion(text.lower(), MODELS)}"
 
 
 def model_name(text: str) -> str:
+    """The model that `text` spells. Raises InputError if it is none."""
     name = find_model(text)
     if name is None:
         raise InputError(Problem(unknown_model(text), "model"))
@@ -58,22 +66,27 @@ def model_name(text: str) -> str:
 
 
 def too_steady_for_negative_binomial(mean: Floats, sd: Floats) -> Mask:
-    return (sd**2 <= mean * (1.0 + 1e-9)) & (mean > 0)
+    """Where the variance is not above the mean, as that of every negative binomial is."""
+    return (sd**2 <= mean * (1.0 + _VARIANCE_ROUNDING)) & (mean > 0)
 
 
 def from_moments(model: str, mean: Floats, sd: Floats) -> Demand:
     """The named family at these moments, or its limit where the family has no such member."""
     if model == "poisson":
         sd = np.sqrt(mean)
-    certain = sd <= _NO_SPREAD * mean + 1e-100
+    certain = sd <= _NO_SPREAD * mean + _NOTHING
     if model not in CAN_BE_NEGATIVE:
-        certain |= mean <= 1e-100
-    poisson = np.zeros_like(certain)
+        certain |= mean <= _NOTHING
+    limit: Callable[[Floats, Floats], Demand] = Normal
+    at_limit = np.zeros_like(certain)
     if model == "negative-binomial":
-        poisson = too_steady_for_negative_binomial(mean, sd) & ~certain
-    if not (certain.any() or poisson.any()):
+        limit = Poisson
+        at_limit = too_steady_for_negative_binomial(mean, sd) & ~certain
+    elif model == "gamma":
+        at_limit = (sd < _GAMMA_IS_NORMAL * mean) & ~certain
+    if not (certain.any() or at_limit.any()):
         return FAMILIES[model](mean, sd)
-    groups = ((certain, Certain), (poisson, Poisson), (~certain & ~poisson, FAMILIES[model]))
+    groups = ((certain, Certain), (at_limit, limit), (~certain & ~at_limit, FAMILIES[model]))
     sd = np.where(certain, 0.0, sd)
     return combine([(np.flatnonzero(rows), family(mean[rows], sd[rows])) for rows, family in groups])
 

@@ -7,6 +7,7 @@ from convertible_cli.arrays import Floats
 from convertible_cli.demand.counts import Counts
 
 _LARGE_MEAN = 1e6
+_FAR_OUT_SDS = 4.4
 
 
 class Poisson(Counts):
@@ -32,4 +33,4 @@ def _at_least(count: Floats, mean: Floats) -> Floats:
         return chance
     # Far out in the tail of a large mean, scipy's series stops short and Wilson and Hilferty's form is close.
     distance = 3 * np.sqrt(count) * (1 - np.cbrt(mean / count)) - 1 / (3 * np.sqrt(count))
-    return np.where((mean > _LARGE_MEAN) & (distance > 4.4), ndtr(-distance), chance)
+    return np.where((mean > _LARGE_MEAN) & (distance > _FAR_OUT_SDS), ndtr(-distance), chance)

@@ -1,90 +1,136 @@
-"""A repeating pattern in demand, kept only as far as the data supports it."""
+"""A repeating pattern in demand, kept as far as it would have helped to forecast the past.
+
+A factor is a period's sales over the average of the cycle around it. Each candidate pattern gives every
+period a factor from earlier cycles only, so replaying it is a fair test.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
 
-from convertible_cli.arrays import Floats
+from convertible_cli.arrays import Floats, Mask
+from convertible_cli.forecast.history import CYCLES
+from convertible_cli.forecast.replay import TINY, Replay, blend
 
-_SIGNIFICANCE = 0.01
-_MOST_CYCLES = 26
 _LEAST_FACTOR = 0.02
+# A year is this much longer than 52 weeks, so a date such as Christmas creeps into the following week.
+_WEEK_DRIFT = 365.25 / 7 - 52
+_LEVEL_HALF_LIFE = 4.0
+_OWN_EVIDENCE = 1.0
+# Errors fade over two cycles, but over no fewer periods than this.
+_LEAST_MEMORY = 24.0
+# The evidence against having no pattern at which `fit` says that there is one.
+_CLEAR_EVIDENCE = 5.0
+
+# In the shared pattern, items that sell more than this a period count alike, and slower ones count less.
+_FULL_VOICE = 10.0
+_SHARED_KEPT = 0.8
+# How much evidence an item needs to move the shared pattern's strength from 1, and the most it can reach.
+_STRENGTH_PRIOR = 0.1
+_MOST_STRENGTH = 2.5
+
+
+@dataclass(frozen=True)
+class _OwnPattern:
+    """An item's own factors, drawn toward the shared ones.
+
+    kept: the weight that a cycle keeps for each later one. prior: the shared factors' weight, in cycles.
+    doubt: the evidence against it before any replay, since a bolder pattern more often copies noise.
+    drifts: whether weekly factors follow the date, or stay exactly 52 weeks apart.
+    """
+
+    kept: float
+    prior: float
+    doubt: float
+    drifts: bool = True
+
+
+_OWN_PATTERNS = (
+    _OwnPattern(0.9, 4.0, 1.0),
+    _OwnPattern(0.9, 0.5, 2.0),
+    _OwnPattern(0.6, 0.1, 3.0, drifts=False),
+)
+_SHARED_DOUBTS = (0.5, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Period t has row t modulo the cycle of `factors`; each item's column averages 1.
+    """Factors for each `past` period and each period of the `coming` cycle. `clear` marks a real pattern."""
 
-    `noise` is the share of variance that estimating the factors adds to a forecast.
-    """
-
-    factors: Floats
-    noise: Floats
-
-    def over(self, start: int, stop: int) -> Floats:
-        return self.factors[np.arange(start, stop) % len(self.factors)]
+    past: Floats
+    coming: Floats
+    clear: Mask
 
 
-def find_pattern(quantities: Floats, cycle: int, shared: Floats) -> Pattern:
-    """Each item's own factors, shrunk toward the `shared` ones by the share of them that is noise."""
-    count = quantities.shape[1]
-    factors = np.broadcast_to(shared[:, None], (cycle, count))
-    if len(quantities) < 2 * cycle:
-        return Pattern(factors, np.zeros(count))
-    own, trust, cycles = _test_pattern(*_against_trend(quantities, cycle), shared)
-    factors = np.maximum(factors + trust * (own - factors), _LEAST_FACTOR)
-    return Pattern(factors / factors.mean(axis=0), trust / np.maximum(cycles, 2))
+def find_pattern(replay: Replay, cycle: int) -> Pattern:
+    """Each item's blend of no pattern, the pattern of all items, and its own."""
+    periods, count = replay.sales.shape
+    flat = np.ones((periods + cycle, count))
+    if periods <= cycle:
+        return Pattern(flat[:periods], flat[periods:], np.zeros(count, dtype=bool))
+
+    usual = _cycle_average(replay, cycle)
+    shared = _shared_factors(replay, usual, cycle) if replay.peer_trust else flat
+    own = [_own_factors(replay.sales, usual, shared, cycle, pattern) for pattern in _OWN_PATTERNS]
+    candidates = [np.maximum(factors, _LEAST_FACTOR) for factors in (flat, (1 + shared) / 2, shared, *own)]
+
+    forecasts = []
+    for factors in candidates:
+        exposure = factors[:periods] * replay.exposure
+        levels = replay.levels(replay.sales, exposure, _LEVEL_HALF_LIFE)
+        forecasts.append(levels[:-1] * exposure[-replay.rows :])
+    scored = replay.scored * (replay.periods_before >= cycle)
+    evidence = replay.evidence_against(forecasts, scored, max(2.0 * cycle, _LEAST_MEMORY), _OWN_EVIDENCE)
+    evidence += np.array([0.0, *_SHARED_DOUBTS, *(pattern.doubt for pattern in _OWN_PATTERNS)])[:, None]
+
+    factors = blend(candidates, evidence)
+    clear = evidence[0] - evidence.min(axis=0) > _CLEAR_EVIDENCE
+    return Pattern(factors[:periods], factors[periods:], clear)
 
 
-def shared_pattern(quantities: Floats, cycle: int) -> Floats:
-    """The pattern of all items together, which shows even where no single item has enough sales."""
-    flat = np.ones(cycle)
-    if len(quantities) < 2 * cycle:
-        return flat
-    sales, trend, phase = _against_trend(quantities, cycle)
-    # Weighting by 1/√size keeps one large item from speaking for all.
-    weight = 1 / np.sqrt(np.maximum(trend.mean(axis=0), 1e-100))[:, None]
-    own, trust, _ = _test_pattern(sales @ weight, trend @ weight, phase, flat)
-    return 1 + trust[0] * (own[:, 0] - 1)
+def _cycle_average(replay: Replay, cycle: int) -> Floats:
+    """What each period would have sold with no pattern: the average of the cycle centred on it."""
+    periods = len(replay.sales)
+    first = np.clip(np.arange(periods) - cycle // 2, 0, periods - cycle)[:, None]
+    window = ((np.arange(periods) >= first) & (np.arange(periods) < first + cycle)).astype(float)
+    return (window @ replay.sales) / np.maximum(window @ replay.exposure, TINY) * replay.exposure
 
 
-def _against_trend(quantities: Floats, cycle: int) -> tuple[Floats, Floats, Floats]:
-    """Recent sales beside their centred one-cycle average, both 0 where unknown, and each row's phase."""
-    start = max(len(quantities) - _MOST_CYCLES * cycle, 0)
-    recent = quantities[start:]
-    seen = ~np.isnan(recent)
-    sales = np.where(seen, recent, 0.0)
-    first = np.clip(np.arange(len(recent)) - cycle // 2, 0, len(recent) - cycle)
-
-    def window(table: Floats) -> Floats:
-        sums = np.zeros((len(table) + 1, table.shape[1]))
-        for row, amounts in enumerate(table):
-            np.add(sums[row], amounts, out=sums[row + 1])
-        return sums[first + cycle] - sums[first]
-
-    counted = window(seen)
-    usable = seen & (counted >= 0.7 * cycle)
-    trend = window(sales) / np.maximum(counted, 1) * usable
-    phase = (np.arange(start, len(quantities)) % cycle == np.arange(cycle)[:, None]).astype(float)
-    return sales * usable, trend, phase
+def _in_earlier_cycles(table: Floats, cycle: int, kept: float, drifts: bool = True) -> Floats:
+    """For each period and those of the coming cycle, the fading sum of the same period of earlier cycles."""
+    periods = len(table)
+    sums = np.zeros((periods + cycle, table.shape[1]))
+    for start in range(0, periods, cycle):
+        stop = min(start + cycle, periods)
+        carried = kept * sums[start:stop] + table[start:stop]
+        if drifts and cycle == CYCLES["week"]:
+            before = np.maximum(np.arange(start, stop) - 1, 0)
+            carried += _WEEK_DRIFT * (kept * sums[before] + table[before] - carried)
+        sums[start + cycle : stop + cycle] = carried
+    return sums
 
 
-def _test_pattern(
-    sales: Floats, trend: Floats, phase: Floats, prior: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Factors by phase, how far to trust them over `prior` (by an F test), and the cycles seen."""
-    cycle = len(phase)
-    exposure = phase @ trend
-    own = np.where(exposure > 0, (phase @ sales) / np.maximum(exposure, 1e-100), prior[:, None])
-    between = (exposure * (own - prior[:, None]) ** 2).sum(axis=0) / (cycle - 1)
-    rows = np.count_nonzero(trend, axis=0)
-    freedom = np.maximum(rows * (1 - 1 / cycle) - cycle + 1, 1)
-    # Measured about the prior, so that what happened in one cycle only, such as a step, is never a pattern.
-    squares = phase @ (sales - (phase.T @ prior)[:, None] * trend) ** 2
-    total = (squares * (phase @ (trend > 0)) / np.maximum(exposure, 1e-100)).sum(axis=0)
-    scatter = total - between * (cycle - 1)
-    within = np.maximum(scatter / freedom, 1e-12 * exposure.mean(axis=0) + 1e-100)
-    ratio = np.maximum(between / within, 1.0)
-    supported = (rows >= 2 * cycle) & (fdtrc(cycle - 1, freedom, ratio) < _SIGNIFICANCE)
-    return own, supported * (1 - 1 / ratio), rows / cycle
+def _shared_factors(replay: Replay, usual: Floats, cycle: int) -> Floats:
+    """The pattern of all items together, at the strength with which each item has followed it so far."""
+    size = usual.mean(axis=0) + TINY
+    voice = 1 / (size + _FULL_VOICE)[:, None]
+    sold = _in_earlier_cycles(replay.sales @ voice, cycle, _SHARED_KEPT)
+    expected = _in_earlier_cycles(usual @ voice, cycle, _SHARED_KEPT)
+    swing = (sold + TINY) / (expected + TINY) - 1
+
+    # The strength is the slope of the item's own swings on the shared ones, over the periods before each.
+    periods = len(usual)
+    past_swing = swing[:periods]
+    prior = _STRENGTH_PRIOR * size + 1
+    agreement = np.cumsum(past_swing * (replay.sales - usual), axis=0)
+    scatter = np.cumsum(past_swing**2 * usual, axis=0)
+    strength = np.clip((agreement + prior) / (scatter + prior), 0.0, _MOST_STRENGTH)
+    known_by_then = np.clip(np.arange(periods + cycle) - 1, 0, periods - 1)
+    return 1 + swing * strength[known_by_then]
+
+
+def _own_factors(sales: Floats, usual: Floats, shared: Floats, cycle: int, pattern: _OwnPattern) -> Floats:
+    prior = pattern.prior * _in_earlier_cycles(usual, cycle, 0.0) + TINY
+    sold = _in_earlier_cycles(sales, cycle, pattern.kept, pattern.drifts)
+    expected = _in_earlier_cycles(usual, cycle, pattern.kept, pattern.drifts)
+    return (sold + prior * shared) / (expected + prior)

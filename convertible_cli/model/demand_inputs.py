@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -79,51 +80,73 @@ def with_poisson_sd(model: ModelNames, mean: Floats, sd: Floats) -> Floats:
 
 def listed_values(inputs: DemandInputs, faults: Faults) -> tuple[Mask, Empirical | None]:
     """Which items list their demand, and those items' distributions. None if none do, or on any fault."""
-    lists = _lists(inputs.values, "values")
-    chances = _lists(inputs.probabilities, "probabilities")
-    longest = max(map(len, lists.values()), default=0)
-    if len(lists) * longest > limits.HISTORY_CELLS:
+    count = len(faults.names)
+    if inputs.values is None and inputs.probabilities is None:
+        return np.zeros(count, dtype=bool), None
+    values = _lists(inputs.values, "values", count)
+    chances = _lists(inputs.probabilities, "probabilities", count)
+    if int(values.given.sum()) * int(values.lengths.max()) > limits.HISTORY_CELLS:
         raise InputError(Problem(f"items × the longest list is over {limits.HISTORY_CELLS:,}.", "values"))
-    for row in sorted(chances.keys() - lists.keys()):
-        faults.add(row, "probabilities", "have no values to go with. Give values too.")
 
-    values = np.full((len(lists), longest), np.nan)
-    weights = np.ones((len(lists), longest))
-    for place, (row, given) in enumerate(lists.items()):
-        values[place, : len(given)] = given
-        if not given or not all(0 <= value <= limits.MAGNITUDE for value in given):
-            faults.add(row, "values", f"give at least one value, each from 0 to {limits.MAGNITUDE:g}.")
-        if row not in chances:
-            continue
-        if fault := _fault_in_chances(chances[row], len(given)):
-            faults.add(row, "probabilities", fault)
-        else:
-            weights[place, : len(given)] = chances[row]
+    faults.where(
+        chances.given & ~values.given, "probabilities", "have no values to go with. Give values too."
+    )
+    in_range = (values.flat >= 0) & (values.flat <= limits.MAGNITUDE)
+    faults.where(
+        values.given & ((values.lengths == 0) | (values.sums(~in_range) > 0)),
+        "values",
+        f"give at least one value, each from 0 to {limits.MAGNITUDE:g}.",
+    )
+    faults.where(
+        chances.given & (chances.lengths != values.lengths),
+        "probabilities",
+        lambda row: f"there are {chances.lengths[row]} for {values.lengths[row]} values. Give one each.",
+    )
+    totals = chances.sums(chances.flat)
+    add_up = np.abs(totals - 1) <= _CHANCE_ROUNDING
+    faults.where(
+        chances.given & (~add_up | (chances.sums(chances.flat < 0) > 0)),
+        "probabilities",
+        lambda row: f"add up to {totals[row]:g}. Give chances from 0 that add up to 1.",
+    )
+    if not values.given.any() or faults.problems:
+        return values.given, None
 
-    listed = np.zeros(len(faults.names), dtype=bool)
-    listed[list(lists)] = True
-    if not lists or faults.problems:
-        return listed, None
-    return listed, Empirical(values, weights)
+    width = int(values.lengths.max())
+    return values.given, Empirical(
+        values.padded(values.given, width, np.nan), chances.padded(values.given, width, 1.0)
+    )
 
 
-def _lists(given: Sequence[Sequence[float] | None] | None, field: str) -> dict[int, list[float]]:
-    """The list of each row that has one."""
-    if given is None:
-        return {}
+@dataclass(frozen=True, eq=False)
+class _Lists:
+    """Every item's list, end to end in `flat`. `given` marks the items that have one."""
+
+    flat: Floats
+    lengths: Indices
+    given: Mask
+
+    def sums(self, terms: Floats | Mask) -> Floats:
+        """Each item's sum of `terms`, which stand as its numbers do in `flat`."""
+        items = np.repeat(np.arange(len(self.lengths)), self.lengths)
+        return np.bincount(items, terms, len(self.lengths)).astype(float)
+
+    def padded(self, rows: Mask, width: int, filler: float) -> Floats:
+        """A row for each of `rows`, which include every item that has a list."""
+        table = np.full((np.count_nonzero(rows), width), filler)
+        table[np.arange(width) < self.lengths[rows, None]] = self.flat
+        return table
+
+
+def _lists(given: Sequence[Sequence[float] | None] | None, field: str, count: int) -> _Lists:
     try:
-        if any(isinstance(entry, str) for entry in given):
+        entries = [None] * count if given is None else list(given)
+        if str in set(map(type, entries)):
             raise TypeError
-        return {row: list(map(float, entry)) for row, entry in enumerate(given) if entry is not None}
+        lengths = np.array([0 if entry is None else len(entry) for entry in entries])
+        flat = np.fromiter(chain.from_iterable(entry for entry in entries if entry is not None), float)
     except (TypeError, ValueError):
         example = "[[1, 2, 3]]" if field == "values" else "[[0.2, 0.5, 0.3]]"
         text = f"give a list of numbers, or None, for each item. For one item, write {example}."
         raise InputError(Problem(text, field)) from None
-
-
-def _fault_in_chances(chances: list[float], count: int) -> str | None:
-    if len(chances) != count:
-        return f"there are {len(chances)} for {count} values. Give one each."
-    if min(chances, default=0) < 0 or not abs(sum(chances) - 1) <= _CHANCE_ROUNDING:
-        return f"add up to {sum(chances):g}. Give chances from 0 that add up to 1."
-    return None
+    return _Lists(flat, lengths, np.array([entry is not None for entry in entries]))

@@ -7,9 +7,9 @@ import numpy as np
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.models import CAN_BE_NEGATIVE, MODELS, too_steady_for_negative_binomial
-from convertible_cli.errors import list_names
+from convertible_cli.errors import list_names, quoted
 from convertible_cli.forecast.fitting import FittedSales
-from convertible_cli.forecast.history import History
+from convertible_cli.forecast.history import PERIODS_A_YEAR, History
 from convertible_cli.messages import Notice, argument, as_notice
 
 # A normal has 5% of its weight more than this many sd below its mean.
@@ -20,6 +20,10 @@ _POISSON_ROUNDING = 0.05
 _EMPIRICAL_ROUNDING = 0.01
 # With fewer equally likely totals than this, a likely one is often above them all.
 _FEW_RUNS = 5
+_SPIKES_NAMED = 5
+# A stock is far beyond an item's sales at this many times the most it ever sold, and this many units more.
+_FAR_BEYOND = 3.0
+_FEW_UNITS = 2.0
 
 
 def about_items(code: str, names: Sequence[str], rows: Mask, before: str, after: str) -> list[Notice]:
@@ -86,7 +90,87 @@ def sales_warnings(fitted: FittedSales, models: Indices, from_history: Mask, not
         ". Their demand comes from earlier periods.",
     )
     warnings += _few_runs(fitted, from_history & (models == MODELS.index("empirical")))
+    warnings += _stopped(fitted, from_history)
+    warnings += _spikes(fitted, not_typed | from_history)
     return warnings
+
+
+def _stopped(fitted: FittedSales, used: Mask) -> list[Notice]:
+    """For steady items that have fallen silent. One that `auto` has long given up is no longer in doubt."""
+    history = fitted.history
+    silence = fitted.observations.silence
+    long_gone = fitted.auto & (silence > PERIODS_A_YEAR[history.period])
+    stopped = used & (silence > 0) & ~long_gone
+    if not stopped.any():
+        return []
+    given_up = fitted.auto & fitted.discontinued
+    outcomes = {
+        "No demand is planned for": stopped & given_up,
+        "The plan still counts on the earlier sales": stopped & ~given_up,
+    }
+    out_of_stock = argument("columns", {"out_of_stock": "HEADER"})
+    warnings = []
+    for outcome, rows in outcomes.items():
+        if not rows.any():
+            continue
+        since = history.label(len(history) - int(silence[rows].min()))
+        after = (
+            f", with none since the start of {since}. {outcome}. For a stock-out, write NA or give "
+            f"{out_of_stock}; for an item that has ended, give a mean of 0."
+        )
+        warnings += about_items("stopped-selling", history.names, rows, "Steady sales stopped for", after)
+    return warnings
+
+
+def _spikes(fitted: FittedSales, used: Mask) -> list[Notice]:
+    """Name the latest spikes, which weigh most in a forecast."""
+    history = fitted.history
+    spikes = fitted.spikes
+    keep = argument("keep_outliers", True)
+    warnings = []
+    for limited in (True, False):
+        chosen = np.flatnonzero(used[spikes.items] & (fitted.auto[spikes.items] == limited))[::-1]
+        if not chosen.size:
+            continue
+        named = [
+            f"{quoted(history.names[spikes.items[at]])} sold {spikes.sold[at]:,.10g} in "
+            f"{history.label(spikes.rows[at])}" + f", counted as {spikes.limit[at]:,.6g}" * limited
+            for at in chosen[:_SPIKES_NAMED].tolist()
+        ]
+        if chosen.size > _SPIKES_NAMED:
+            named.append(f"and {chosen.size - _SPIKES_NAMED:,} more")
+        what = "A lone spike among steady sales" if chosen.size == 1 else "Each lone spike among steady sales"
+        rows = np.unique(spikes.items[chosen])
+        if limited:
+            text = f"{what} is limited: {'; '.join(named)}. If such orders will come again, give {keep}."
+            warnings.append(Notice("spike-limited", text, rows=rows))
+        else:
+            fix = f"Give {argument('model', 'auto')} to limit it, or {keep} if such orders will come again."
+            warnings.append(
+                Notice("spike-counted", f"{what} counts in full: {'; '.join(named)}. {fix}", rows=rows)
+            )
+    return warnings
+
+
+def beyond_sales(fitted: FittedSales, from_history: Mask, level: Floats, added: Mask) -> list[Notice]:
+    """For items that a plan brings to a stock `level` far above the most that they ever sold in a horizon."""
+    # No item's best horizon is below its mean one, which spares most of them a closer look.
+    high = from_history & added & (level > _FAR_BEYOND * fitted.mean * fitted.horizon + _FEW_UNITS)
+    rows = np.flatnonzero(high)
+    if not rows.size:
+        return []
+    most = np.zeros(len(level))
+    most[rows] = np.nanmax(fitted.past_totals(rows), axis=0)
+    far = high & (level > _FAR_BEYOND * most + _FEW_UNITS)
+    first = int(np.argmax(far))
+    names = fitted.history.names
+    period = fitted.history.period
+    span = f"a {period}" if fitted.horizon == 1 else f"{fitted.horizon:,} {period}s"
+    after = (
+        f" far beyond anything ever sold: {level[first]:,.0f} of {quoted(names[first])}, against "
+        f"at most {most[first]:,.6g} in {span}. Check the costs, rules and sales behind it."
+    )
+    return about_items("beyond-sales", names, far, "The plan stocks", after)
 
 
 def _few_runs(fitted: FittedSales, empirical: Mask) -> list[Notice]:

@@ -41,7 +41,8 @@ _CUSTOM = -1
 class ItemDemand:
     """The demand planned for. `families` indexes MODELS for each item, and is -1 for a custom one.
 
-    fitted: what the history says of these items. from_history: the items whose mean comes from it.
+    history: the one used, less any doubtful end. fitted: what it says of these items.
+    from_history: the items whose mean comes from it.
     """
 
     demand: Demand
@@ -50,6 +51,7 @@ class ItemDemand:
     warnings: tuple[Notice, ...] = ()
     fitted: FittedSales | None = None
     from_history: Mask | None = None
+    history: History | None = None
 
     def follows(self, *models: str) -> Mask:
         """Which items have one of these models."""
@@ -58,6 +60,12 @@ class ItemDemand:
     def family_names(self) -> list[str]:
         """Each item's family, with `auto` resolved."""
         return np.array([*MODELS, "custom"], dtype=object)[self.families].tolist()
+
+    def beyond_sales(self, level: Floats, added: Mask) -> list[Notice]:
+        """A warning if a plan stocks far more than an item ever sold. `added` marks the items it adds to."""
+        if self.fitted is None or self.from_history is None:
+            return []
+        return demand_warnings.beyond_sales(self.fitted, self.from_history, level, added)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +94,19 @@ def describe_demand(inputs: DemandInputs, names: Sequence[str]) -> ItemDemand:
     return _describe(_gather(inputs, names), inputs.mean, inputs.sd, 0)
 
 
+def describe_periods(
+    inputs: DemandInputs, names: Sequence[str], mean: Floats, sd: Floats, periods: int
+) -> list[ItemDemand]:
+    """As `describe_demand`, for each of the coming `periods`. See `demand_by_period` for the arguments."""
+    check_history_and_horizon(inputs)
+    if inputs.demand is not None:
+        return [_custom(inputs, len(names))] * periods
+    sources = _gather(inputs, names)
+    mean = np.broadcast_to(mean, (len(names), periods))
+    sd = np.broadcast_to(sd, (len(names), periods))
+    return [_describe(sources, mean[:, period], sd[:, period], period) for period in range(periods)]
+
+
 def demand_by_period(
     inputs: DemandInputs, names: Sequence[str], mean: Floats, sd: Floats, periods: int
 ) -> tuple[list[Demand], tuple[Notice, ...]]:
@@ -95,13 +116,7 @@ def demand_by_period(
     follows its season from period to period, and each period covers `inputs.horizon` of the history's.
     Listed values and custom distributions hold for every period.
     """
-    check_history_and_horizon(inputs)
-    if inputs.demand is not None:
-        return [_custom(inputs, len(names)).demand] * periods, ()
-    sources = _gather(inputs, names)
-    mean = np.broadcast_to(mean, (len(names), periods))
-    sd = np.broadcast_to(sd, (len(names), periods))
-    described = [_describe(sources, mean[:, period], sd[:, period], period) for period in range(periods)]
+    described = describe_periods(inputs, names, mean, sd, periods)
     warnings: list[Notice] = []
     for each in described:
         known_codes = {notice.code for notice in warnings}
@@ -188,7 +203,7 @@ def _describe(sources: _Sources, typed_mean: Floats, typed_sd: Floats, period: i
     warnings += demand_warnings.model_warnings(names, families, mean, sd, typed_mean, typed_sd, demand)
     used = np.flatnonzero(np.bincount(models))
     label = MODELS[used[0]] if len(used) == 1 else "mixed"
-    return ItemDemand(demand, label, families, tuple(warnings), sources.fitted, from_history)
+    return ItemDemand(demand, label, families, tuple(warnings), sources.fitted, from_history, sources.history)
 
 
 def _filled(column: Floats, rows: Mask, others: Floats) -> Floats:

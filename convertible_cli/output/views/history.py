@@ -2,12 +2,14 @@
 
 from convertible_cli.analysis.backtest import Backtest
 from convertible_cli.analysis.fit import Fit
+from convertible_cli.analysis.sales_review import SalesReview
 from convertible_cli.output.text import counted
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 
 
 def fit_view(result: Fit) -> View:
+    """Each item's demand, and a second table of the reasons."""
     names = Column("name", "Item", result.names, Kind.TEXT)
     columns = [
         names,
@@ -38,7 +40,21 @@ def fit_view(result: Fit) -> View:
     )
 
 
+def review_table(review: SalesReview) -> Table:
+    """The figures behind `sales_chart`, for the coming period."""
+    items = review.items
+    columns = [
+        Column("", "Item", [item.name for item in items], Kind.TEXT),
+        Column("", "Forecast", [float(item.mean[0]) for item in items], Kind.AMOUNT),
+        Column("", "Low\n(5%)", [float(item.low[0]) for item in items], Kind.AMOUNT, rounded=True),
+        Column("", "High\n(95%)", [float(item.high[0]) for item in items], Kind.AMOUNT, rounded=True),
+        Column("", "Reason", [item.reason for item in items], Kind.TEXT),
+    ]
+    return Table("", "", columns, f"Demand in the coming {review.period}")
+
+
 def backtest_view(result: Backtest) -> View:
+    """A row a model. One that is infeasible has no figures."""
     rows = result.rows
     normal = next(row.regret for row in rows if row.model == "normal")
     columns = [
@@ -53,7 +69,11 @@ def backtest_view(result: Backtest) -> View:
         ),
         Column("fill_rate", "Fill\nrate", [row.fill_rate for row in rows], Kind.SHARE),
     ]
-    best = min(rows, key=lambda row: row.regret)
+    feasible = [row for row in rows if row.feasible]
+    if len(feasible) < len(rows):
+        outcomes = ["" if row.feasible else "infeasible" for row in rows]
+        columns.append(Column("note", "Note", outcomes, Kind.TEXT))
+    best = min(feasible, key=lambda row: row.regret)
     figures = [
         Figure("whole_units", "", result.whole_units),
         Figure("period", "", result.period),

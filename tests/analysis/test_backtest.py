@@ -7,6 +7,7 @@ import pytest
 
 from convertible_cli import History, InfeasibleError, InputError, Instance, backtest, fit, load, solve
 from convertible_cli.analysis import backtest as backtest_module
+from convertible_cli.output.views.history import backtest_view
 from tests.oracles import unit_program
 
 COSTS = {
@@ -94,9 +95,9 @@ def test_the_future_cannot_change_a_fit(period, monkeypatch):
     """Every forecast up to and including period 30 is the same, whatever is sold from period 30 on."""
     forecasts, optimise = [], backtest_module.optimise
 
-    def recording(planned, whole):
+    def recording(planned, whole, **options):
         forecasts.append((planned.mean[0], planned.sd[0]))
-        return optimise(planned, whole)
+        return optimise(planned, whole, **options)
 
     monkeypatch.setattr(backtest_module, "optimise", recording)
     real = sales(periods=40)
@@ -124,7 +125,7 @@ def test_labels_progress_and_fractional_plans():
 @pytest.mark.parametrize(("horizon", "most"), [(1, 4), (3, 2)])
 def test_too_many_periods_is_refused_with_the_most_that_works(horizon, most):
     short = instance(sales(periods=6), horizon=horizon)
-    with pytest.raises(InputError, match=f"--periods {most} or fewer"):
+    with pytest.raises(InputError, match=f"`periods={most}` or fewer"):
         backtest(short, most + 1)
     assert len(backtest(short, most).labels) == most
 
@@ -134,25 +135,55 @@ def test_the_default_is_twelve_periods_or_as_many_as_the_history_allows():
     assert (len(long.labels), long.warnings) == (12, ())
     assert short.rows == backtest(instance(sales(periods=6)), 4).rows
     assert short.warnings == ("The history is long enough to test only 4 of the usual 12 periods.",)
-    with pytest.raises(InputError, match=r"^--periods: 12 is too many"):
+    with pytest.raises(InputError, match=r"^`periods`: 12 is too many"):
         backtest(instance(sales(periods=6)), 12)
     with pytest.raises(InputError, match="longer history"):
         backtest(instance(sales(periods=2)))
 
 
 def test_what_cannot_be_tested_is_refused():
-    with pytest.raises(InputError, match="--history"):
+    with pytest.raises(InputError, match="`history`"):
         backtest(instance(sales(), history=None, mean=1, sd=1))
     with pytest.raises(InputError, match="from 1 to"):
         backtest(instance(sales()), 0)
     with pytest.raises(InputError, match="longer history"):
         backtest(instance(sales(periods=2)), 1)
-    with pytest.raises(InfeasibleError, match="distribution-free for 2025-04"):
-        backtest(instance(sales(), service_level=0.99, max_purchase=25), 1)
+
+
+def test_an_infeasible_model_is_reported_and_the_others_are_still_compared():
+    result = backtest(instance(sales(), service_level=0.99, max_purchase=25), 1)
+    assert [row.model for row in result.rows if not row.feasible] == ["distribution-free"]
+    assert [np.isnan(row.regret) for row in result.rows] == [False, False, True, False, False]
+    (notice,) = [warning for warning in result.warnings if warning.code == "backtest-infeasible"]
+    assert "distribution-free for 2025-04" in notice
+
+    view = backtest_view(result)
+    assert view.tables[0].columns[-1].values == ["", "", "infeasible", "", ""]
+    assert next(figure.value for figure in view.figures if figure.key == "best_model") != "distribution-free"
+
+
+def test_limits_that_no_model_can_meet_are_an_error():
+    with pytest.raises(InfeasibleError, match="auto for 2025-04"):
+        backtest(instance(sales(), service_level=0.99, max_purchase=0, max_convert=0), 1)
+
+
+def test_a_period_out_of_stock_is_not_tested():
+    shares = np.zeros((16, 4))
+    shares[14, 2] = 0.5
+    whole = instance(sales())
+    result = backtest(whole.replace(history=whole.demand_inputs.history.with_stock_outs(shares)), 3)
+    assert result.item_periods == 11 and 'item "C"' in result.warnings[0]
+
+
+def test_a_zero_filled_end_is_not_tested():
+    steady = sales() + 20
+    filled = backtest(instance(np.vstack([steady, np.zeros((3, 4))])), 3)
+    assert filled.rows == backtest(instance(steady), 3).rows
+    assert [warning.code for warning in filled.warnings] == ["zero-filled-end"]
 
 
 def test_the_example_loads_without_a_warning_and_covers_three_years():
-    example = load(Path(__file__).parents[1] / "instances" / "spares.yaml")
+    example = load(Path(__file__).parents[2] / "instances" / "spares.yaml")
     found = fit(example)
     assert (found.first, found.last, found.warnings) == ("2023-01", "2025-12", ())
     assert solve(example).warnings == backtest(example).warnings == ()

@@ -116,7 +116,7 @@ def test_missing_history_is_refused_with_the_fix():
     past = history(**{"17": [1, 2]})
     with pytest.raises(InputError, match=r'"0017".*The history has "17"'):
         planned(past, names=["0017"])
-    with pytest.raises(InputError, match="--history"):
+    with pytest.raises(InputError, match="`history`"):
         fit(planned(past, history=None, mean=1, sd=1))
     with pytest.raises(InputError, match="horizon"):
         fit(past, horizon=0)
