@@ -20,6 +20,7 @@ from convertible_cli.model.instance import Instance
 from convertible_cli.model.item_demand import describe_demand
 from convertible_cli.model.plan import fill_rate, price_plan
 from convertible_cli.progress import Progress, silent
+from convertible_cli.solvers.aim import USUAL_GAP
 from convertible_cli.solvers.allocation import Allocation
 from convertible_cli.solvers.optimum import optimise
 
@@ -28,6 +29,9 @@ _HINDSIGHT = "hindsight"
 # A sample sd takes two observations.
 _LEAST_PAST = 2
 _USUAL_PERIODS = 12
+# With more items than this, a try at a proof of each of the many plans takes too long.
+_MOST_ITEMS_PROVED = 24
+_GAP_ROUNDING = 1.01
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Backtest:
 
     labels: the first period that each plan covers. regret_by_period: a row a model, a column a label.
     item_periods: how many pairs of an item and a period were tested, the same for every model.
+    hindsight_gap: how much less than `hindsight_cost` the best plans could cost; 0 where they are proved.
     """
 
     rows: tuple[BacktestRow, ...]
@@ -62,6 +67,7 @@ class Backtest:
     whole_units: bool
     warnings: tuple[str, ...]
     reading: ReadingSummary | None = None
+    hindsight_gap: float = 0.0
 
 
 @dataclass
@@ -72,6 +78,7 @@ class _Planner:
     """
 
     whole: bool
+    gap: float
     failures: dict[str, InfeasibleError] = field(default_factory=dict)
     _last: dict[str, Allocation] = field(default_factory=dict)
     _names: tuple[str, ...] = ()
@@ -80,7 +87,8 @@ class _Planner:
         if tuple(instance.names) != self._names:
             self._names = tuple(instance.names)
             self._last.clear()
-        self._last[model] = optimise(instance, self.whole, near=self._last.get(model))
+        prove = len(instance) <= _MOST_ITEMS_PROVED
+        self._last[model] = optimise(instance, self.whole, self._last.get(model), gap=self.gap, prove=prove)
         return self._last[model]
 
     def best_or_none(self, instance: Instance, model: str, label: str) -> Allocation | None:
@@ -94,13 +102,19 @@ class _Planner:
 
 
 def backtest(
-    instance: Instance, periods: int | None = None, *, whole_units: bool = True, progress: Progress = silent
+    instance: Instance,
+    periods: int | None = None,
+    *,
+    whole_units: bool = True,
+    gap: float = USUAL_GAP,
+    progress: Progress = silent,
 ) -> Backtest:
     """Plan each of the last `periods` periods from earlier sales only, and price it at the demand that came.
 
     Each plan starts from the instance's stock and convertible units, and keeps to its limits and rules.
     With a horizon above 1 the plans overlap, and the last one ends with the history. `periods` defaults
     to 12, or as many as a shorter history allows. Raises InfeasibleError only if no model has plans.
+    `gap` is how far above its lower bound each plan may be, as in `solve`.
     """
     whole_history = history_of(instance, "backtest")
     history = whole_history.of(instance.names)
@@ -108,13 +122,14 @@ def backtest(
     demand, seen = _demand_and_periods_seen(history)
     starts = _starts(history, seen, periods, horizon)
 
-    planner = _Planner(whole_units)
+    planner = _Planner(whole_units, gap)
     cost = np.zeros((len(_MODELS), len(starts)))
     shortage = np.zeros_like(cost)
     hindsight = np.zeros(len(starts))
     demanded = 0.0
     tested = np.zeros(len(instance), dtype=int)
-    proved = True
+    hindsight_gap = 0.0
+    within_gap = True
     for step, start in enumerate(starts):
         progress(step, len(starts))
         came = demand[start : start + horizon].sum(axis=0)
@@ -142,7 +157,8 @@ def backtest(
 
         best = planner.best(actual.replace(service_level=None, fill_rate_target=None), _HINDSIGHT)
         hindsight[step] = min(price_plan(actual, best.plan).cost, np.nanmin(cost[:, step]))
-        proved &= best.gap == 0
+        hindsight_gap += best.gap
+        within_gap &= best.gap <= max(gap, USUAL_GAP) * abs(hindsight[step]) * _GAP_ROUNDING
     progress(len(starts), len(starts))
     if not tested.any():
         text = f"no item was observed in the last {len(starts):,} {history.period}s. Give more."
@@ -154,7 +170,7 @@ def backtest(
     warnings = [
         *_input_warnings(instance, whole_history),
         *_coverage_warnings(instance, len(starts), tested, chosen=periods is not None),
-        *_result_warnings(instance, planner.failures, proved),
+        *_result_warnings(instance, planner.failures, 0.0 if within_gap else hindsight_gap),
     ]
     return Backtest(
         rows=tuple(BacktestRow(*row, feasible=row[0] not in planner.failures) for row in totals),
@@ -167,6 +183,7 @@ def backtest(
         whole_units=whole_units,
         warnings=tuple(warnings),
         reading=history.reading,
+        hindsight_gap=hindsight_gap,
     )
 
 
@@ -245,7 +262,10 @@ def _coverage_warnings(instance: Instance, periods: int, tested: Indices, chosen
     return warnings
 
 
-def _result_warnings(instance: Instance, failures: dict[str, InfeasibleError], proved: bool) -> list[Notice]:
+def _result_warnings(
+    instance: Instance, failures: dict[str, InfeasibleError], wide_gap: float
+) -> list[Notice]:
+    """`wide_gap` is the hindsight's gap where it is more than was asked for, and otherwise 0."""
     warnings = [
         Notice("backtest-infeasible", f"{model} is infeasible, and has no totals. {error.message.marked}")
         for model, error in failures.items()
@@ -253,10 +273,10 @@ def _result_warnings(instance: Instance, failures: dict[str, InfeasibleError], p
     if instance.service_level.any() or instance.fill_rate_target.any():
         text = 'The "mean" plan holds no safety stock, so unlike the others it ignores the service levels.'
         warnings.append(Notice("backtest-mean-ignores-service", text))
-    if not proved:
+    if wide_gap:
         text = (
             "The best whole-unit plan in hindsight is not proved optimal, so every regret may be low by the "
-            "same small amount."
+            f"same amount, up to {wide_gap:,.2f}."
         )
         if not instance.rules_in_use():
             text += f" Use {argument('whole_units', False)} for exact figures."

@@ -6,7 +6,7 @@ import numpy as np
 
 from convertible_cli.analysis.sales_review import ItemReview, SalesReview
 from convertible_cli.forecast.history import period_label
-from convertible_cli.output.charts import _BLUE, _GREY, _INK, _ORANGE, _RED, _SKY, _is_narrow, _short
+from convertible_cli.output.drawing import BLUE, GREY, INK, ORANGE, RED, SKY, is_narrow, short_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _YEARLY_STEPS = {"month": (3, 6, 12, 24, 36), "quarter": (1, 2, 4, 8, 16, 24)}
 def sales_chart(review: SalesReview, figure: "Figure") -> None:
     """A panel for each item."""
     count = len(review.items)
-    narrow = _is_narrow(figure)
+    narrow = is_narrow(figure)
     columns = 1 if narrow or count <= 2 else 2
     rows = max(-(-count // columns), 1)
     figure.set_figheight(1.2 + rows * (2.2 if count <= 2 and not narrow else 1.45))
@@ -37,7 +37,7 @@ def sales_chart(review: SalesReview, figure: "Figure") -> None:
     legend: dict[str, Any] = {}
     for place, item in enumerate(review.items):
         axes = figure.add_subplot(rows, columns, place + 1)
-        axes.set_title(_short(item.name, 34), loc="left", fontsize=9.5, pad=3)
+        axes.set_title(short_name(item.name, 34), loc="left", fontsize=9.5, pad=3)
         _draw(axes, review, item, most_ticks=7 if columns == 1 and not narrow else 4)
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
@@ -62,16 +62,16 @@ def _draw(axes: "Axes", review: SalesReview, item: ItemReview, most_ticks: int) 
     top = max(top, spikes[spikes <= _OFF_SCALE * top].max(initial=0.0)) or 1.0
 
     marker = "o" if shown.sum() <= _MOST_MARKERS else ""
-    axes.plot(past, counted, color=_INK, linewidth=1, marker=marker, markersize=2.5, label="Sales")
+    axes.plot(past, counted, color=INK, linewidth=1, marker=marker, markersize=2.5, label="Sales")
     # A period between two gaps has no line to show it.
     gaps = np.pad(np.isnan(counted), 1, constant_values=True)
     alone = gaps[:-2] & gaps[2:]
-    axes.plot(past[alone], counted[alone], "o", color=_INK, markersize=2.5)
+    axes.plot(past[alone], counted[alone], "o", color=INK, markersize=2.5)
 
     edges = np.append(coming, coming[-1] + 1) - 0.5
-    axes.stairs(item.mean, edges, baseline=None, color=_BLUE, linewidth=1.6, zorder=3, label="Forecast")
+    axes.stairs(item.mean, edges, baseline=None, color=BLUE, linewidth=1.6, zorder=3, label="Forecast")
     axes.stairs(
-        item.high, edges, baseline=item.low, fill=True, color=_SKY, alpha=0.35, linewidth=0, label="5% to 95%"
+        item.high, edges, baseline=item.low, fill=True, color=SKY, alpha=0.35, linewidth=0, label="5% to 95%"
     )
 
     def mark(periods: Any, sales: Any, label: str, symbol: str, colour: str) -> None:
@@ -80,15 +80,15 @@ def _draw(axes: "Axes", review: SalesReview, item: ItemReview, most_ticks: int) 
             style: dict[str, Any] = {"color": colour, "markersize": 4.5, "clip_on": False, "zorder": 4}
             axes.plot(periods[inside], sales[inside], symbol, label=label, **style)
 
-    mark(past[item.before_launch], item.sales[item.before_launch], "Before launch", ".", _GREY)
-    mark(past[item.out_of_stock], item.sales[item.out_of_stock], "Out of stock", "s", _ORANGE)
-    mark(cut_periods, cut_sales, "Left out", "x", _RED)
+    mark(past[item.before_launch], item.sales[item.before_launch], "Before launch", ".", GREY)
+    mark(past[item.out_of_stock], item.sales[item.out_of_stock], "Out of stock", "s", ORANGE)
+    mark(cut_periods, cut_sales, "Left out", "x", RED)
     for row in np.flatnonzero(limited & shown).tolist():
         height = min(item.sales[row], top * 1.1)
-        axes.vlines(past[row], item.limits[row], height, color=_RED, linestyle=":", linewidth=1)
-        mark(past[[row]], np.array([height]), "Spike, limited", "^", _RED)
+        axes.vlines(past[row], item.limits[row], height, color=RED, linestyle=":", linewidth=1)
+        mark(past[[row]], np.array([height]), "Spike, limited", "^", RED)
         if height < item.sales[row]:
-            style: dict[str, Any] = {"color": _RED, "fontsize": 8, "ha": "right", "va": "center"}
+            style: dict[str, Any] = {"color": RED, "fontsize": 8, "ha": "right", "va": "center"}
             words = f"{item.sales[row]:,.0f}"
             axes.annotate(words, (past[row], height), (-5, 0), textcoords="offset points", **style)
 

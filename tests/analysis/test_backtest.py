@@ -95,9 +95,9 @@ def test_the_future_cannot_change_a_fit(period, monkeypatch):
     """Every forecast up to and including period 30 is the same, whatever is sold from period 30 on."""
     forecasts, optimise = [], backtest_module.optimise
 
-    def recording(planned, whole, **options):
+    def recording(planned, whole, *near, **options):
         forecasts.append((planned.mean[0], planned.sd[0]))
-        return optimise(planned, whole, **options)
+        return optimise(planned, whole, *near, **options)
 
     monkeypatch.setattr(backtest_module, "optimise", recording)
     real = sales(periods=40)

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import convertible_cli as api
-from convertible_cli.cli import options
+from convertible_cli.cli import options, values
 from convertible_cli.cli.inputs import Files, Overrides
 from convertible_cli.cli.results import Destination, job
 
@@ -22,6 +22,7 @@ def backtest(
         ),
     ] = None,
     continuous: options.Continuous = False,
+    gap: options.Gap = None,
     plot: options.Plot = None,
 ) -> None:
     """What would each demand model have cost me in the past?"""
@@ -31,5 +32,7 @@ def backtest(
     with job("Replaying", destination, files, plot) as work:
         instance = files.instance(**overrides.numbers())
         work.begin()
-        result = api.backtest(instance, periods, whole_units=not continuous, progress=work.progress)
+        result = api.backtest(
+            instance, periods, whole_units=not continuous, gap=values.gap(gap), progress=work.progress
+        )
         work.deliver(backtest_view(result), partial(backtest_chart, result))

@@ -3,7 +3,7 @@
 from convertible_cli.analysis.backtest import Backtest
 from convertible_cli.analysis.fit import Fit
 from convertible_cli.analysis.sales_review import SalesReview
-from convertible_cli.output.text import counted
+from convertible_cli.output.text import counted, money
 from convertible_cli.output.view import Column, Figure, Kind, Table, View
 from convertible_cli.output.views import common
 
@@ -80,17 +80,21 @@ def backtest_view(result: Backtest) -> View:
         Figure("periods", "", len(result.labels), Kind.PLAIN),
         Figure("horizon", "", result.horizon, Kind.PLAIN),
         Figure("hindsight_cost", "Cost of the best plans in hindsight", result.hindsight_cost),
+        Figure("hindsight_gap", "", result.hindsight_gap),
         Figure("item_periods", "Item-periods tested", result.item_periods, Kind.QUANTITY),
         Figure("best_model", "Model with the least regret", best.model, Kind.TEXT, strong=True),
     ]
+    remarks = [
+        "Each plan knew only earlier sales, and is priced at the demand that came. Regret is its "
+        'cost less that of the best plan in hindsight. "mean" stocks the mean, with no safety stock.'
+    ]
+    if result.hindsight_gap:
+        remarks.append(f"The best plans in hindsight could cost up to {money(result.hindsight_gap)} less.")
     return View(
         f"Backtest: {counted(len(result.labels), result.period)}, {result.labels[0]} to {result.labels[-1]}, "
         f"{common.unit_words(result.whole_units)}",
         [Table("rows", "Backtest", columns, bar="regret")],
         figures,
         result.warnings,
-        [
-            "Each plan knew only earlier sales, and is priced at the demand that came. Regret is its "
-            'cost less that of the best plan in hindsight. "mean" stocks the mean, with no safety stock.'
-        ],
+        remarks,
     )
