@@ -60,7 +60,12 @@ def item_column(table: Table, columns: Sequence[int], names: Collection[str]) ->
     """The one of `columns` that holds the items planned for, or whose header says that it holds items."""
     columns = columns[:MOST_SEARCHED]
     known = [column for column in columns if names and share(table, column, names.__contains__) > 0]
-    columns = [column for column in columns if column in known or not holds_documents(table, column)]
+    documents = [column for column in columns if column not in known and holds_documents(table, column)]
+    columns = [column for column in columns if column not in documents]
+    # Beside a document's number, an "Item" of 10, 20, 30 numbers its lines.
+    unnumbered = [column for column in columns if not _numbers_lines(table, column)]
+    if documents and any(ranked("item", table.header, unnumbered)[:2]):
+        columns = unnumbered
     named = best_named("item", table.header, columns)
     # Small numbers can match the names 1, 2, 3 by chance.
     telling = [column for column in known if not _has_only_small_numbers(table, column)]
@@ -71,6 +76,11 @@ def item_column(table: Table, columns: Sequence[int], names: Collection[str]) ->
         skus = [column for column in sure if words_of(table.header[column]).endswith("sku")]
         found = skus or sorted({*named, *rivals})
     return only(table, "item", found) if found else None
+
+
+def _numbers_lines(table: Table, column: int) -> bool:
+    is_small_number = re.compile("0*[0-9]{1,3}").fullmatch
+    return words_of(table.header[column]) == "item" and share(table, column, is_small_number) == 1
 
 
 def _has_only_small_numbers(table: Table, column: int) -> bool:
@@ -152,6 +162,8 @@ def _rival_quantities(table: Table, quantity: int, others: Sequence[int]) -> lis
         and not headers.is_stock(header[column])
         and not headers.is_time_out_of_stock(header[column])
         and not headers.is_document(header[column])
+        and not headers.is_line(header[column])
+        and not headers.is_money(header[column])
         and is_numeric(table, column)
     ]
     sure, likely, _ = ranked("quantity", header, [quantity, *possible])

@@ -12,7 +12,7 @@ from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, quoted
 from convertible_cli.forecast.history import period_label, period_numbers
 from convertible_cli.messages import Notice, argument
 from convertible_cli.readers.history.date_forms import ORDERS, TIME_OF_DAY, Reading, is_date, readings
-from convertible_cli.readers.history.month_names import in_english, month_number
+from convertible_cli.readers.history.month_names import in_english, month_number, names_a_month
 
 # One order is unlikely when it spreads the dates this many times as wide as another, and over a year.
 _WIDER = 2.5
@@ -155,6 +155,8 @@ def _why_not(text: str, counts: str) -> str:
         return "has no year. Write it as Jan 2025 or 2025-01."
     if readings(alone, counts):
         return "is not a date in the language of the others. Write every month's name in one language."
+    if alone == text and names_a_month(text) and not any(map(month_number, re.findall("[A-Za-z]+", text))):
+        return "names a month that languages disagree on. Write it as a number, as in 2025-11."
     if counts == "month" and readings(text, "week"):
         weekly = argument("period", "week")
         return f'is not a year and month. If it is a week, give {weekly} or head the column "week".'

@@ -90,7 +90,10 @@ def _with_pivot_filled(table: Table, layout: Layout, rows: Indices) -> Table:
     for place, column in enumerate(columns):
         is_filled = _is_filled(table, column, rows)
         blanks = np.count_nonzero(~is_filled)
-        if blanks < max(_LEAST_BLANKS, _LEAST_BLANK_SHARE * len(rows)) or not is_filled[0]:
+        # An item's second warehouse is plainly that, however seldom an item has one.
+        lists_places = any(headers.is_party(table.header[inner]) for inner in columns[place + 1 :])
+        least = 1 if lists_places else max(_LEAST_BLANKS, _LEAST_BLANK_SHARE * len(rows))
+        if blanks < least or not is_filled[0]:
             continue
         outer = columns[:place]
         has_inner_labels = column != columns[-1] or column != max([*layout.keys, *layout.unread])

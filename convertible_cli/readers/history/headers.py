@@ -7,7 +7,7 @@ from functools import lru_cache
 from convertible_cli.readers.lists.schema import currency_in
 
 _ITEM = "item|sku|part|prod|product|article|artikel|material|stock|model|inventory item|vare|tuote"
-NUMBER = "id|no|nr|num|number|nummer|code"
+_NUMBER = "id|no|nr|num|number|nummer|code"
 _LINE = "(?:(?:order|invoice|sales) lines?|line ?item|line|variant|product variant|seller|merchant)"
 _QUANTITY = (
     "qty|quantity|quantities|units|pieces|pcs|demand|menge|anzahl|quantité|quantite|cantidad"
@@ -15,7 +15,7 @@ _QUANTITY = (
     "|množství|množstvo|mennyiség|cantitate|miktar|adet|количество|кол во|кількість|数量|수량"
 )
 _SOLD = "sold|ordered|shipped|delivered|invoiced|billed|purchased|issued"
-_MONEY = "prices?|costs?|value|amount|revenue|turnover|wert|preis|umsatz|betrag|prix|montant|precio|importe"
+_MONEY = r"prices?|costs?|value|amount|revenue|turnover|\w*(?:wert|preis|umsatz|betrag)|prix|montant|importe"
 _NOT_SOLD = r"prices?|costs?|per|return\w*|refunded|hand|stock|measure|value|revenue|available"
 _NOT_YET_SOLD = r"forecast\w*|budget\w*|plan\w*|target|remaining|outstanding|open|back ?order\w*|cancel\w*|to"
 _UNITS = {
@@ -39,11 +39,11 @@ _HEADERS = {
         "date|datum|fecha|ds|data|dato|dátum|päivämäärä|pvm|tarih|дата|日期|日付|날짜",
         r"(?:.+ )?date(?: .+)?|.+(?:date|datum|dato)|(?:datum|fecha|data|дата) .+|day|time ?stamp|date ?time"
         "|(?:created|ordered|placed|sold|posted) (?:at|on)",
-        rf"time|{_QUALIFIER}(?:(?:{_UNITS['year']}) ?)?(?:{_SPANS})(?: (?:{NUMBER}|year))?"
+        rf"time|{_QUALIFIER}(?:(?:{_UNITS['year']}) ?)?(?:{_SPANS})(?: (?:{_NUMBER}|year))?"
         "|(?:week|month|period) (?:start|end|begin|commenc).*",
     ),
     "item": (
-        rf"item|part|(?:{_LINE} |product |item )?sku|(?:{_ITEM}) ?(?:{NUMBER})|unique id|p n|mpn|matnr"
+        rf"item|part|(?:{_LINE} |product |item )?sku|(?:{_ITEM}) ?(?:{_NUMBER})|unique id|p n|mpn|matnr"
         rf"|{_CODE_OF} (?:article|{_ITEM_ABROAD})|артикул|品番|商品コード|商品编码",
         rf"(?:{_LINE} )?(?:product|article|artikel|material)|product (?:service|variant)|{_ITEM_ABROAD}"
         "|items|parts|skus|products",
@@ -58,19 +58,23 @@ _HEADERS = {
 }
 _ANY = {role: re.compile("|".join(patterns)) for role, patterns in _HEADERS.items()}
 _CALENDAR = {
-    unit: re.compile(rf"{_QUALIFIER}(?:{words})(?: (?:{NUMBER}|name))?") for unit, words in _UNITS.items()
+    unit: re.compile(rf"{_QUALIFIER}(?:{words})(?: (?:{_NUMBER}|name))?") for unit, words in _UNITS.items()
 }
-_NO_QUANTITY = re.compile(rf".+ (?:{NUMBER})|id|code|(?:.+ )?(?:price|cost|order|invoice|customer|store)")
+_NO_QUANTITY = re.compile(rf".+ (?:{_NUMBER})|id|code|(?:.+ )?(?:price|cost|order|invoice|customer|store)")
 _OTHER_AMOUNT = re.compile(
-    rf"\b(?:{_NOT_SOLD}|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b|^(?:{NUMBER})$"
+    rf"\b(?:{_NOT_SOLD}|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b|^(?:{_NUMBER})$"
 )
 _DOCUMENTS = (
     "order|invoice|inv|document|doc|voucher|receipt|transaction|delivery|ticket|bill|so|beleg|rechnungs?"
     "|auftrags?|lieferschein|faktura|facture|commande|factura|pedido|fattura|ordine|factuur"
 )
 _DOCUMENT = re.compile(
-    rf"(?:\w+ )?(?:{_DOCUMENTS}) ?(?:{NUMBER}|ref|reference|name)|(?:sales |billing )?(?:{_DOCUMENTS})|num"
+    rf"(?:\w+ )?(?:{_DOCUMENTS}) ?(?:{_NUMBER}|ref|reference|name)|(?:sales |billing |mat |material )?(?:{_DOCUMENTS})|num"
     rf"|(?:n|nº|no|numéro|número|numero)(?: de)? (?:{_DOCUMENTS})"
+)
+_LINE_MARK = re.compile(
+    r"(?:.+ )?(?:line|item|pos|position|posnr|row|entry|seq|sequence|serial|lot|batch|charge)"
+    rf" ?(?:{_NUMBER})?|orderlinenumber|id|(?:.+ )?(?:size|colou?r|variant)(?: .+)?"
 )
 _PARTY = re.compile(
     r"\b(?:customer|client|buyer|kunde|cliente|region|country|city|territory|store|shop|branch|outlet|site"
@@ -138,7 +142,7 @@ def named_period(header: str) -> str | None:
     found = [
         unit
         for unit in ("week", "month", "quarter")
-        if re.search(rf"\b{_QUALIFIER}(?:year)?(?:{_UNITS[unit]})(?:s|{NUMBER})?\b", _all_words(header))
+        if re.search(rf"\b{_QUALIFIER}(?:year)?(?:{_UNITS[unit]})(?:s|{_NUMBER})?\b", _all_words(header))
     ]
     return found[0] if len(found) == 1 else None
 
@@ -176,6 +180,12 @@ def is_price(header: str) -> bool:
 def is_document(header: str) -> bool:
     """Whether a column numbers orders, invoices or the like."""
     return bool(_DOCUMENT.fullmatch(words_of(header)))
+
+
+def is_line(header: str) -> bool:
+    """Whether a column tells two lines of one document apart."""
+    words = words_of(header)
+    return bool(_LINE_MARK.fullmatch(words)) and not re.search(r"\b(?:tax|payment)\b", words)
 
 
 def is_party(header: str) -> bool:

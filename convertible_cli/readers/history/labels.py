@@ -33,6 +33,10 @@ class Labels:
         chosen[list(codes)] = True
         return chosen[self.codes]
 
+    def are_trimmed(self) -> bool:
+        """Whether no text is blank, padded, or written as ="0017"."""
+        return not self.matching(r'^\s|\s$|^="|^$')
+
     def matching(self, pattern: str, unless: Collection[str] = ()) -> list[int]:
         """The codes of the texts that hold `pattern`."""
         found = pl.Series(self.texts, dtype=pl.String).str.contains(pattern).arg_true()
@@ -47,14 +51,14 @@ def labels_of(texts: pl.Series) -> Labels:
 
 
 def date_labels(table: Table, layout: Layout) -> Labels | None:
-    """Each row's date, if the rows have one. The cells must be trimmed."""
+    """Each row's date, if the rows have one."""
     if not layout.date_parts:
         return None
     return labels_of(_without_times(joined_date(table.cells, layout.date_parts)))
 
 
 def item_labels(table: Table, layout: Layout) -> Labels | None:
-    """Each row's item, if the rows have one. The cells must be trimmed."""
+    """Each row's item, if the rows have one."""
     return None if layout.item is None else labels_of(table.cells.to_series(layout.item))
 
 

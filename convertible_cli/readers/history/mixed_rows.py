@@ -30,8 +30,8 @@ _DOCUMENT = (
 _HEADERS = {
     "status": r"(?:.+ )?\w*(?:status|statut|stav|durum|статус)(?: .+)?|etat(?: .+)?|(?:estado|stato) .+"
     rf"|(?:{_DOCUMENT}) (?:state|stage)",
-    "type": rf"(?:.+ )?(?:{_DOCUMENT}) ?(?:type|typ|kind|category|cat)(?: code| name)?"
-    r"|mv ?t|bwart|fkart|auart"
+    "type": rf"(?:.+ )?(?:{_DOCUMENT}) ?(?:type|typ|kind)(?: code| name)?"
+    r"|(?:doc|document) (?:category|cat)|mv ?t|bwart|fkart|auart"
     r"|(?:beleg|bewegungs|auftrags|buchungs|vorgangs|faktura|posten)(?:art|typ)"
     r"|bill t|sa ty|(?:type|tipo)(?: de| di| of)? (?:doc|mouv|mov|trans|piece|oper|entry|order).*",
     "measure": "measures?(?: names?)?|metrics?|key ?figures?|data (?:field|type|series)|kennzahl|scenario"
@@ -46,21 +46,20 @@ _HEADERS = {
 }
 # These headers name such a column only if it is more than a property of the item.
 _LOOSE_HEADERS = "type|typ|tipo|kind|art|version|series"
-_HARMLESS = re.compile(
+_HARMLESS = (
     r"\b(?:customer|client|member\w*|loyalty|marital|product|material|article|supplier|vendor|tax|stock"
-    r"|inventory|lifecycle|method|mode|channel|payment type|region|country|city|description|name|notes?|memo"
-    r"|comments?)\b"
+    r"|inventory|lifecycle|method|mode|channel|payment(?! status)|description|name|notes?|memo|comments?)\b"
 )
 _NEVER_DEMAND = (
-    r"cancel|void|quot(?:e|ation)|refund|credit ?(?:note|memo)|forecast|budget|pro ?forma|estimate"
-    r"|storn|angebot|gutschrift|prognose|annul|devis|avoir\b|prevision|anulad|presupuesto|cotizacion"
-    r"|preventivo|offert|orcamento|makuler|stock transfer|transfer (?:in|out)\b"
+    r"cancel|void|quot(?:e|ation)|refund|credit ?(?:note|memo)|forecast|pro ?forma|storn|angebot|gutschrift"
+    r"|prognose|annul(?!ar)|devis\b|avoir\b|prevision|anulad|presupuesto|cotizacion|preventivo|orcamento"
+    r"|makuler|stock transfer|transfer (?:in|out)\b"
 )
 _NOT_DEMAND = re.compile(
     rf"\b(?:{_NEVER_DEMAND}|draft|fail|reject|declin|delet|trash|lost|expired|return|retour|devoluc|reso\b|rma"
     r"|transfer|umlager|purchase|einkauf|achat|(?<!sales )receipt|zugang|wareneingang|adj|scrap|write|output"
     r"|plan\b|planned|target|stock|inventory|on hand|revenue|value|price|fee|bill\b"
-    r"|entwurf|brouillon|borrador)"
+    r"|budget|estimate|offert|entwurf|brouillon|borrador)"
 )
 _DEMAND = re.compile(
     r"\b(?:sale|sold|order|invoice|ship|deliver|complete|done|paid|fulfil|closed|posted|confirm|actual|demand"
@@ -82,16 +81,17 @@ class _Value:
     negative: float
 
     @property
-    def is_not_demand(self) -> bool:
-        return bool(_NOT_DEMAND.search(plain(self.text).replace("_", " ")))
-
-    @property
-    def is_demand(self) -> bool:
-        return not self.is_not_demand and bool(_DEMAND.search(plain(self.text).replace("_", " ")))
+    def is_negative(self) -> bool:
+        return 2 * self.negative > self.units
 
 
-def mixed_row_doubts(rows: SaleRows, layout: Layout, quantities: Floats) -> list[Notice]:
-    """A warning for each such column that no condition has settled. `quantities` has a row a column."""
+def mixed_row_doubts(
+    rows: SaleRows, layout: Layout, quantities: Floats, negative_sales: bool = False
+) -> list[Notice]:
+    """A warning for each such column that no condition has settled.
+
+    `quantities` are as written, with a row for each of their columns.
+    """
     table = rows.table
     doubts = []
     for column in layout.unread[:MOST_SEARCHED]:
@@ -104,29 +104,45 @@ def mixed_row_doubts(rows: SaleRows, layout: Layout, quantities: Floats) -> list
         if kind == "mark":
             doubts += _marked_rows(table, column, values)
         elif _is_mixed(kind, values, labels, rows.items):
-            doubts.append(_mixed(table, column, kind, values))
+            is_ledger = negative_sales or np.count_nonzero(units < 0) >= np.count_nonzero(units > 0)
+            kept = _likely_demand(kind, values, bool(is_ledger))
+            doubts.append(_mixed(table, column, kind, values, kept, negative_sales))
     return doubts
 
 
+def _is_not_demand(text: str) -> bool:
+    return bool(_NOT_DEMAND.search(plain(text).replace("_", " ")))
+
+
+def _is_demand(text: str) -> bool:
+    return not _is_not_demand(text) and bool(_DEMAND.search(plain(text).replace("_", " ")))
+
+
 def _kind_of(table: Table, column: int, items: Labels | None) -> str | None:
+    """The kind that the header names, or else the one that the values show."""
     words = plain(headers.words_of(table.header[column]))
-    kind = next((kind for kind, pattern in _HEADERS.items() if re.fullmatch(pattern, words)), None)
-    if kind == "mark":
-        return kind
-    if kind is not None and not (kind == "status" and _HARMLESS.search(words)):
-        return kind
-    texts = table.cells.to_series(column)
-    if _HARMLESS.search(words) or headers.is_party(words) or texts.head(FIRST_ROWS).n_unique() > _MOST_KINDS:
+    if re.search(rf"{_HARMLESS} (?:status|type)$", words):
         return None
-    is_loosely_named = re.fullmatch(_LOOSE_HEADERS, words)
+    for kind, pattern in _HEADERS.items():
+        if re.fullmatch(pattern, words):
+            return kind
+    texts = table.cells.to_series(column)
+    if (
+        re.search(_HARMLESS, words)
+        or headers.is_party(words)
+        or texts.head(FIRST_ROWS).n_unique() > _MOST_KINDS
+    ):
+        return None
+    is_loosely_named = bool(re.fullmatch(_LOOSE_HEADERS, words))
     if not is_loosely_named and is_numeric(table, column):
         return None
-    values = [plain(text) for text in texts.drop_nulls().unique().head(_MOST_KINDS)]
-    if len(values) <= _MOST_KINDS_BY_VALUE and any(
-        re.match(rf"\s*(?:{_NEVER_DEMAND})", one) for one in values
-    ):
+
+    values = texts.drop_nulls().unique().head(_MOST_KINDS).to_list()
+    are_few = len(values) <= _MOST_KINDS_BY_VALUE
+    if are_few and any(re.match(rf"\s*(?:{_NEVER_DEMAND})", plain(text)) for text in values):
         return "status"
-    if is_loosely_named and _varies_within_an_item(labels_of(table.text(column)), items):
+    has_both_kinds = are_few and any(map(_is_demand, values)) and any(map(_is_not_demand, values))
+    if (is_loosely_named or has_both_kinds) and _varies_within_an_item(labels_of(table.text(column)), items):
         return "type"
     return None
 
@@ -150,7 +166,7 @@ def _is_mixed(kind: str, values: list[_Value], labels: Labels, items: Labels | N
         # One item in pieces and another in kilograms is ordinary.
         has_packs = any(_PACK.search(plain(value.text)) for value in written)
         return len(written) > 1 and (has_packs or _varies_within_an_item(labels, items))
-    return len(written) > 1 or any(value.is_not_demand for value in written)
+    return len(written) > 1 or any(_is_not_demand(value.text) for value in written)
 
 
 def _varies_within_an_item(labels: Labels, items: Labels | None) -> bool:
@@ -160,50 +176,52 @@ def _varies_within_an_item(labels: Labels, items: Labels | None) -> bool:
     return bool(pairs.unique(["item", "value"])["item"].is_duplicated().any())
 
 
-def _mixed(table: Table, column: int, kind: str, values: list[_Value]) -> Notice:
+def _mixed(
+    table: Table, column: int, kind: str, values: list[_Value], kept: list[_Value], negative_sales: bool
+) -> Notice:
     header = table.header[column]
-    kept = _likely_demand(kind, values)
-    dropped = [value for value in values if value not in kept]
-    if kind == "status" and dropped and all(value.is_not_demand for value in dropped):
-        condition = condition_text(header, [value.text for value in dropped], keeps=False)
+    dropped = [value.text for value in values if value not in kept]
+    if kind == "status" and kept and dropped and all(map(_is_not_demand, dropped)):
+        condition = condition_text(header, dropped, keeps=False)
     else:
         condition = condition_text(header, [value.text for value in kept or values])
     option = argument("where", [condition])
-    if 2 * sum(value.negative for value in kept) > sum(value.units for value in kept):
+    if kept and not negative_sales and all(value.is_negative for value in kept):
         option += f" {argument('negative_sales', True)}"
 
-    if kind == "unit":
+    if not header:
+        advice = f"Give the column a header, and keep only the rows that are demand with {argument('where')}."
+    elif kind == "unit":
         advice = f"Convert the quantities to one unit, or keep one with {option}."
     elif dropped and kept:
         advice = f"Keep only the rows that are demand, as with {option}."
     else:
-        condition = condition_text(header, [value.text for value in values])
-        advice = f"If that is right, say so with {argument('where', [condition])}; leave out any that is not."
+        advice = f"If that is right, say so with {option}; leave out any value that is not demand."
+
     total = sum(value.units for value in values)
-    shares = [
-        f"{quoted(value.text) if value.text else 'blank'} {_percent(value.units / total)}" for value in values
-    ]
-    listed = ", ".join(shares[:_SHOWN]) + (
-        f" and {len(shares) - _SHOWN} more" if len(shares) > _SHOWN else ""
+    shares = {value.text: value.units / total for value in values}
+    listed = [f"{quoted(text) if text else 'blank'} {_percent(share)}" for text, share in shares.items()]
+    if len(listed) > _SHOWN:
+        listed[_SHOWN:] = [f"and {len(listed) - _SHOWN} more"]
+    text = (
+        f"{table.label}: rows count as demand whatever their {table.title(column)}. "
+        f"By units, they are {', '.join(listed)}. {advice}"
     )
-    text = f"{table.label}: rows count as demand whatever their {table.title(column)}: {listed} of the units."
-    return Notice(
-        "mixed-units" if kind == "unit" else "mixed-rows",
-        f"{text} {advice}" if header else f"{text} Give the column a header, and use {argument('where')}.",
-        column=header,
-        shares={value.text: value.units / total for value in values},
-        where=condition,
-    )
+    code = "mixed-units" if kind == "unit" else "mixed-rows"
+    return Notice(code, text, column=header, shares=shares, where=condition)
 
 
-def _likely_demand(kind: str, values: list[_Value]) -> list[_Value]:
+def _likely_demand(kind: str, values: list[_Value], is_ledger: bool) -> list[_Value]:
     """The values that a planner would most likely keep."""
     if kind == "unit":
-        return [next((one for one in values if one.text and not _PACK.search(plain(one.text))), values[0])]
-    possible = [value for value in values if not value.is_not_demand]
+        singles = [value for value in values if value.text and not _PACK.search(plain(value.text))]
+        return (singles or values)[:1]
+    possible = [value for value in values if not _is_not_demand(value.text)]
     if kind == "status":
         return possible
-    sure = [value for value in possible if value.is_demand]
+    if is_ledger:
+        possible = [value for value in possible if value.is_negative] or possible
+    sure = [value for value in possible if _is_demand(value.text)]
     # Two measures, such as orders and shipments, count the same demand twice.
     if kind == "measure":
         return (sure or possible)[:1]

@@ -53,6 +53,12 @@ def in_english(texts: Sequence[str]) -> list[str]:
     return [_WORD.sub(translate, text).strip(" ,") for text in texts]
 
 
+def names_a_month(text: str) -> bool:
+    """Whether a word of `text` is a month in some common language."""
+    words = {plain(word) for word in _WORD.findall(text[:100])}
+    return _knowing_most(words, _COMMON)[0] > 0
+
+
 def _best_language(words: Collection[str]) -> str | None:
     in_english = _known(words, _english_months())
     if len(in_english) == len(words):

@@ -24,6 +24,19 @@ _MOST_LEVELS = 4
 _ROUNDING = 1e-6
 
 
+def with_headings_in_one_column(table: Table) -> Table:
+    """A report may indent its headings by giving each level a column with no header."""
+    levels = next((column for column, header in enumerate(table.header) if header), 0)
+    if levels < 2:
+        return table
+    cells = table.cells[:, : levels + 1]
+    filled = cells.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
+    if (filled > 1).any():
+        return table
+    headings = cells[:, :levels].select(pl.coalesce(pl.all())).to_series()
+    return table.with_text(0, headings).only_columns([0, *range(levels, len(table.header))])
+
+
 def with_dates_and_items_apart(table: Table) -> Table:
     """A first column that has dates under each name, or names under each date, as two columns."""
     width = len(table.header)
@@ -63,7 +76,7 @@ def with_dates_and_items_apart(table: Table) -> Table:
     )
 
 
-def outline_levels(sales: Floats, least_groups: int = 2) -> Indices | None:
+def outline_levels(sales: Floats, is_one_item: bool = False) -> Indices | None:
     """Each row's level, from 0 for the outermost, if all rows fall into groups that add up. Else None.
 
     `sales` has a row for each row of the table and a column for each period, with no NaN.
@@ -75,8 +88,10 @@ def outline_levels(sales: Floats, least_groups: int = 2) -> Indices | None:
         if levels is None:
             continue
         groups = np.count_nonzero(levels < depth)
-        # Rows that come in equal pairs may as well be items that sold alike.
-        if groups >= least_groups and np.count_nonzero(levels == depth) > np.count_nonzero(levels == 0):
+        members = np.count_nonzero(levels == depth)
+        # Rows in equal pairs may be items that sold alike, and two may add up to a third by chance.
+        is_no_chance = groups > 1 or is_one_item or min(members, sales.shape[1]) > 2
+        if is_no_chance and members > np.count_nonzero(levels == 0):
             return levels
     return None
 
@@ -107,6 +122,6 @@ def level_of_the_items(levels: Indices, labels: list[str], names: Collection[str
 
     def claim(level: int) -> tuple[int, bool, int]:
         texts = [labels[row] for row in np.flatnonzero(levels == level)]
-        return sum(text in names for text in set(texts)), all(texts), level
+        return sum(text in names for text in set(texts)), any(texts), level
 
     return max(range(int(levels.max()) + 1), key=claim)

@@ -46,7 +46,7 @@ def arrange(sales: Sales, period: str | None = None, bounds: Bounds | None = Non
     """The calendar of these sales. `period` is inferred if it is None."""
     bounds = _in_fiscal_weeks(bounds or Bounds(), sales.dates)
     dates = with_weeks_in_a_row(sales.dates)
-    entries = sales.entries_by_date(~np.isnan(sales.quantities))
+    entries = sales.entries_by_date()
     blank, blank_notices = blank_end(dates, entries > 0, bounds)
     strays, stray_notices = stray_dates(dates, entries, bounds)
     usable = ~blank & ~strays
@@ -82,8 +82,7 @@ def arrange(sales: Sales, period: str | None = None, bounds: Bounds | None = Non
         grains=grains,
         warnings=[*dates.warnings, *blank_notices, *stray_notices, *grain_notices],
     )
-    has_sales = sales.entries_by_date(sales.quantities > 0) > 0
-    calendar = _with_whole_periods(calendar, replace(dates, days=days), used, has_sales, bounds)
+    calendar = _with_whole_periods(calendar, replace(dates, days=days), used, sales, bounds)
     return replace(calendar, warnings=[*calendar.warnings, *gap_notices])
 
 
@@ -209,7 +208,7 @@ def _first_and_last(
 
 
 def _with_whole_periods(
-    calendar: Calendar, dates: Dates, used: Mask, has_sales: Mask, bounds: Bounds
+    calendar: Calendar, dates: Dates, used: Mask, sales: Sales, bounds: Bounds
 ) -> Calendar:
     """Leave out a first period that the dates join late, and a last one that they leave early."""
     period = calendar.period
@@ -241,7 +240,8 @@ def _with_whole_periods(
         )
         warnings.append(Notice("unfinished-period", text, period=label))
     # Zeros may have been filled in ahead, so only a date with sales shows that the time has come.
-    shows_the_end = calendar.grains[dates.files[latest]] != period and bool(has_sales[latest])
+    has_sales = bool((sales.quantities[sales.when == latest] > 0).any())
+    shows_the_end = has_sales and calendar.grains[dates.files[latest]] != period
     is_finished = calendar.is_finished or shows_the_end
     return replace(calendar, whole=whole, is_finished=is_finished, warnings=warnings)
 

@@ -15,12 +15,8 @@ from convertible_cli.readers.history.rows import SaleRows
 from convertible_cli.readers.history.survey import MOST_SEARCHED, holds_documents, is_numeric, naming
 from convertible_cli.readers.tables.table import Table
 
-# Columns that tell two lines of one document apart.
-_LINE = re.compile(
-    rf"(?:.+ )?(?:line|item|pos|position|posnr|row|entry|seq|sequence|serial|lot|batch|charge)"
-    rf" ?(?:{headers.NUMBER})?|orderlinenumber|id|(?:.+ )?(?:size|colou?r|variant)(?: .+)?"
-)
 _MOST_VALUES_TO_CHOOSE_FROM = 12
+_ITEMS_EXAMINED = 200
 _LEAST_ORDERS = 6
 _LEAST_DATES = 3
 _ON_ONE_DATE = 0.95
@@ -33,10 +29,7 @@ def repeated_line_doubts(rows: SaleRows, layout: Layout) -> list[Notice]:
     documents = [column for column in unread if holds_documents(table, column)]
     if not documents or not layout.has_a_row_a_sale or not layout.quantities:
         return []
-    lines = [
-        at for at in unread if at not in documents and _LINE.fullmatch(headers.words_of(table.header[at]))
-    ]
-    lines = [at for at in lines if not re.search(r"\b(?:tax|payment)\b", headers.words_of(table.header[at]))]
+    lines = [column for column in unread if column not in documents and headers.is_line(table.header[column])]
     keys = table.cells[:, [*documents, *lines, *layout.keys, *layout.quantities]]
     numbered = keys.select(pl.any_horizontal(pl.nth(range(len(documents))).is_not_null())).to_series()
     hashes = keys.hash_rows()
@@ -95,13 +88,13 @@ def order_number_doubts(rows: SaleRows, layout: Layout, names: Collection[str]) 
         return []
     if len(items.texts) < _LEAST_ORDERS or len(rows.dates.texts) < _LEAST_DATES or layout.periods:
         return []
-    if any(text in names or not re.search("[0-9]", text) for text in items.texts):
+    texts = items.texts[:_ITEMS_EXAMINED]
+    if any(text in names or not re.search("[0-9]", text) for text in texts):
         return []
-    one_date = np.zeros(len(items.texts), dtype=rows.dates.codes.dtype)
-    one_date[items.codes] = rows.dates.codes
-    on_several = np.zeros(len(items.texts), dtype=bool)
-    on_several[items.codes[one_date[items.codes] != rows.dates.codes]] = True
-    if 1 - on_several.mean() < _ON_ONE_DATE:
+    examined = items.codes < len(texts)
+    pairs = pl.DataFrame({"item": items.codes[examined], "date": rows.dates.codes[examined]}).unique()
+    dates_of_each = np.bincount(pairs["item"].to_numpy())
+    if (dates_of_each == 1).mean() < _ON_ONE_DATE:
         return []
     text = (
         f"{rows.table.label}: {rows.table.title(layout.item)} is read as the item, but its values, such as "

@@ -37,11 +37,8 @@ def sale_rows(table: Table, layout: Layout, where: Where = (), names: Collection
 
     The conditions come after the filling in, as an order's status may stand on its first line alone.
     """
-    for column in layout.keys:
-        table = table.with_text(column, table.text(column))
+    table, dates, items = _with_trimmed_keys(table, layout)
     trimmed = table
-    dates = date_labels(table, layout)
-    items = item_labels(table, layout)
     totals, doubts = find_totals(table, layout, dates, items, names)
     if totals.all():
         raise InputError(Problem("has only totals. Give the sales of each item.", place=table.label))
@@ -67,6 +64,17 @@ def sale_rows(table: Table, layout: Layout, where: Where = (), names: Collection
         items = item_labels(table, layout)
     counts = {"filtered": table.dropped, "totals": int(totals.sum()), "no_sale": int(no_sale.sum())}
     return SaleRows(table, dates, items, {reason: count for reason, count in counts.items() if count})
+
+
+def _with_trimmed_keys(table: Table, layout: Layout) -> tuple[Table, Labels | None, Labels | None]:
+    """The table and its labels. Trimming millions of cells is slow, so their distinct texts are tried first."""
+    dates = date_labels(table, layout)
+    items = item_labels(table, layout)
+    if len(layout.date_parts) <= 1 and all(one is None or one.are_trimmed() for one in (dates, items)):
+        return table, dates, items
+    for column in layout.keys:
+        table = table.with_text(column, table.text(column))
+    return table, date_labels(table, layout), item_labels(table, layout)
 
 
 def _without_a_sale(table: Table, layout: Layout) -> Mask:

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.arrays import Floats, Indices
 from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_names
 from convertible_cli.forecast.reading_summary import FileSummary
 from convertible_cli.messages import Notice, as_notice
@@ -59,9 +59,10 @@ class Sales:
     stock: Sequence[StockColumn] = ()
     warnings: Sequence[Notice] = ()
 
-    def entries_by_date(self, chosen: Mask | None = None) -> Indices:
-        """How many entries each date has, or how many of those chosen."""
-        when = self.when if chosen is None or chosen.all() else self.when[chosen]
+    def entries_by_date(self) -> Indices:
+        """How many entries each date has that are not blank."""
+        blank = np.isnan(self.quantities)
+        when = self.when[~blank] if blank.any() else self.when
         return np.bincount(when, minlength=len(self.dates))
 
 
@@ -88,7 +89,7 @@ def read_sales(
     if problems:
         raise InputError(problems)
 
-    mixed = mixed_row_doubts(rows, layout, values if not negative_sales else _as_if_positive(values))
+    mixed = mixed_row_doubts(rows, layout, values, negative_sales)
     values = with_sales_positive(values, negative_sales)
     if trouble := reversed_signs(values, negative_sales):
         causes = [Problem(doubt.marked) for doubt in mixed]
@@ -124,11 +125,6 @@ def read_sales(
         stock=stock,
         warnings=[*map(as_notice, table.warnings), *layout.warnings, *warnings],
     )
-
-
-def _as_if_positive(values: Floats) -> Floats:
-    """With the signs settled, no warning need offer to turn them."""
-    return np.abs(values)
 
 
 def _items(rows: SaleRows, layout: Layout) -> tuple[list[str], Indices]:

@@ -25,7 +25,7 @@ from convertible_cli.readers.history.header_rows import header_score, with_one_h
 from convertible_cli.readers.history.joining import join
 from convertible_cli.readers.history.layouts import find_layout
 from convertible_cli.readers.history.names import name_items
-from convertible_cli.readers.history.outlines import with_dates_and_items_apart
+from convertible_cli.readers.history.outlines import with_dates_and_items_apart, with_headings_in_one_column
 from convertible_cli.readers.history.periods import Calendar, arrange
 from convertible_cli.readers.history.request import HistoryFile, HistoryRequest
 from convertible_cli.readers.history.rows import sale_rows
@@ -89,7 +89,8 @@ def _read_file(file: HistoryFile, request: HistoryRequest, tables: Tables, names
         tables.use.used("negative_sales")
     negative_sales = tables.options.negative_sales or request.negative_sales or file.negative_sales
     try:
-        table = with_dates_and_items_apart(with_one_header(table))
+        table = with_one_header(table)
+        table = with_dates_and_items_apart(with_headings_in_one_column(table))
         layout = find_layout(table, given_columns(table, columns), names)
         rows = sale_rows(table, layout, [*request.where, *file.where], names)
         table = rows.table

@@ -80,7 +80,7 @@ class _Rows:
             totals |= self.dates.rows_with(self.dates.matching(ANY_TOTAL))
         if self.items is None:
             return totals
-        totals |= self.items.rows_with(self.items.matching(TOTAL, self.names))
+        totals |= self.items.rows_with(self.items.matching(rf"{TOTAL}|^overall result$", self.names))
         # With a date of its own, "pump Total" may be a product.
         undated = self.no_date if self.layout.has_a_row_a_sale else ~self._none()
         suspects = self.items.matching(f"(?i){_WORD_FOR_TOTAL}", self.names)
@@ -122,7 +122,7 @@ class _Rows:
     def over_all_of_a_column(self, known: Mask) -> Mask:
         """The region, say, is "Total" or "All", and those rows do add up the others."""
         totals = self._none()
-        for column in self.text_columns:
+        for column in self.layout.unread[:MOST_SEARCHED]:
             texts = self.table.cells.to_series(column)
             seen = pl.concat([texts.head(FIRST_ROWS), texts.tail(FIRST_ROWS)]).unique()
             if not seen.str.strip_chars().str.contains(_EVERYTHING).any():
@@ -145,7 +145,7 @@ class _Rows:
         labels = [self.items.texts[code] for code in self.items.codes[rows].tolist()]
         is_one_item = len(set(labels) - {""}) == 1
         for step in (1, -1):
-            levels = outline_levels(self.sales[rows[::step]], least_groups=1 if is_one_item else 2)
+            levels = outline_levels(self.sales[rows[::step]], is_one_item)
             if levels is not None:
                 levels = levels[::step]
                 break
