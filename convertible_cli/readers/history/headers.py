@@ -69,7 +69,8 @@ _DOCUMENTS = (
     "|auftrags?|lieferschein|faktura|facture|commande|factura|pedido|fattura|ordine|factuur"
 )
 _DOCUMENT = re.compile(
-    rf"(?:\w+ )?(?:{_DOCUMENTS}) ?(?:{_NUMBER}|ref|reference|name)|(?:sales |billing |mat |material )?(?:{_DOCUMENTS})|num"
+    rf"(?:\w+ )?(?:{_DOCUMENTS}) ?(?:{_NUMBER}|ref|reference|name)|num"
+    rf"|(?:sales |billing |mat |material )?(?:{_DOCUMENTS})"
     rf"|(?:n|nº|no|numéro|número|numero)(?: de)? (?:{_DOCUMENTS})"
 )
 _LINE_MARK = re.compile(

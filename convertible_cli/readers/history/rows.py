@@ -67,7 +67,7 @@ def sale_rows(table: Table, layout: Layout, where: Where = (), names: Collection
 
 
 def _with_trimmed_keys(table: Table, layout: Layout) -> tuple[Table, Labels | None, Labels | None]:
-    """The table and its labels. Trimming millions of cells is slow, so their distinct texts are tried first."""
+    """The table and its labels. Trimming millions of cells is slow, so it is done only if needed."""
     dates = date_labels(table, layout)
     items = item_labels(table, layout)
     if len(layout.date_parts) <= 1 and all(one is None or one.are_trimmed() for one in (dates, items)):
