@@ -17,7 +17,8 @@ from convertible_cli.messages import Notice, argument
 from convertible_cli.model.coercion import whole_number
 from convertible_cli.model.instance import Instance
 from convertible_cli.progress import Progress, silent
-from convertible_cli.solvers.schedule.policy import Decision, State
+from convertible_cli.solvers.schedule.playbook import Decision, State
+from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.pricing import Course, Path
 from convertible_cli.solvers.schedule.problem import Stages
 from convertible_cli.solvers.schedule.search import search
@@ -171,7 +172,7 @@ def schedule(
         path=priced.path,
         warnings=warnings,
         _stages=stages,
-        _policy=found.policy.decide,
+        _policy=partial(decide, found.book),
     )
 
 

@@ -8,7 +8,7 @@ from convertible_cli import limits
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InputError, Problem
 from convertible_cli.model.coercion import whole_number
-from convertible_cli.solvers.schedule.policy import State
+from convertible_cli.solvers.schedule.playbook import State
 from convertible_cli.solvers.schedule.problem import Stages
 
 

@@ -236,9 +236,9 @@ def _stock_range(stages: Stages, covered: Floats) -> tuple[Floats, Floats]:
     # A lot that is many times all demand is priced past the top, where a table is straight.
     lot = np.maximum(stages.buying.least, stages.converting.least)
     top += np.minimum(lot, high_demand(stages.periods) + owed) + 1.0
-    # Without rules, each unit owed costs the same, so the straight line below the grid is exact.
-    bottom = -np.where(stages.has_rules, owed + needed * stages.waits, 0.0)
-    return bottom, top
+    # For other items each unit owed costs the same, so the straight line below the grid is exact.
+    bends_below = stages.has_rules | (stages.lead_time > 1)
+    return -np.where(bends_below, owed + needed * stages.waits, 0.0), top
 
 
 def _finest_step(stages: Stages) -> Floats:

@@ -17,11 +17,16 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.demand.base import Demand
 from convertible_cli.solvers.schedule.ladder import Ladder, chances_of_rungs
-from convertible_cli.solvers.schedule.policy import Keeping, Market, Policy, State
+from convertible_cli.solvers.schedule.market import Market
+from convertible_cli.solvers.schedule.playbook import Keeping, Playbook, State
+from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.sharing import total
 from convertible_cli.solvers.schedule.simulation import Scenarios, simulate
 
 _POOL_SIZES = 96
+# The nth unit is priced with n - ½ in the pool, clear of the steps in what is asked.
+_HALF = 0.5
 # A few long runs stand for the items, but returns need more draws than that.
 _FEWEST_RETURNS = 256
 
@@ -41,17 +46,17 @@ def at_usual_prices(stages: Stages, ladder: Ladder) -> Keeping:
     plenty = stages.pool.most[:, None, None] + stages.mean.sum()
     keep = np.where(ladder.prices < ladder.usual[..., None], plenty, -plenty)
     keep[:, -1] = 0.0
-    return Keeping(keep, [[(np.zeros(1), np.full(1, price)) for price in row] for row in ladder.usual])
+    return Keeping(keep, keep, [[(np.zeros(1), np.full(1, price)) for price in row] for row in ladder.usual])
 
 
-def observe(policy: Policy, blocks: Sequence[Scenarios]) -> Asked:
+def observe(book: Playbook, blocks: Sequence[Scenarios]) -> Asked:
     """Run the policy, and note what every market is asked at every rung."""
-    seen = [_observe_block(policy, scenarios) for scenarios in blocks]
+    seen = [_observe_block(book, scenarios) for scenarios in blocks]
     return Asked(*(np.concatenate(parts, axis=2) for parts in zip(*seen, strict=True)))
 
 
-def _observe_block(policy: Policy, scenarios: Scenarios) -> tuple[Floats, Floats, Floats, Floats]:
-    classes, periods, rungs = policy.ladder.prices.shape
+def _observe_block(book: Playbook, scenarios: Scenarios) -> tuple[Floats, Floats, Floats, Floats]:
+    classes, periods, rungs = book.ladder.prices.shape
     wanted, claimed = np.empty((2, classes, periods, scenarios.runs, rungs))
     claimed_in_the_end, price = np.empty((2, classes, periods, scenarios.runs))
 
@@ -59,7 +64,7 @@ def _observe_block(policy: Policy, scenarios: Scenarios) -> tuple[Floats, Floats
         cell = (market.column, market.state.period)
         wanted[cell], claimed[cell] = _asked_at_every_rung(market)
 
-    for period in simulate(policy.stages, lambda state: policy.decide(state, watch), scenarios):
+    for period in simulate(book.stages, lambda state: decide(book, state, watch), scenarios):
         claimed_in_the_end[:, period.state.period] = period.decision.claimed.T
         price[:, period.state.period] = period.decision.price.T
     return wanted, claimed, claimed_in_the_end, price
@@ -67,57 +72,58 @@ def _observe_block(policy: Policy, scenarios: Scenarios) -> tuple[Floats, Floats
 
 def _asked_at_every_rung(market: Market) -> tuple[Floats, Floats]:
     """Runs × rungs: the units wanted now, and those claimed for later."""
-    rungs = [np.full(len(market.state.units), rung) for rung in range(market.policy.ladder.rungs)]
-    wanted = [np.einsum("ij->i", market.wanted(rung)) for rung in rungs]
+    rungs = [np.full(len(market.state.units), rung) for rung in range(market.book.ladder.rungs)]
+    wanted = [total(market.wanted(rung)) for rung in rungs]
     return np.transpose(wanted), np.transpose([market.claimed(rung) for rung in rungs])
 
 
-def keeping_nothing(policy: Policy, state: State) -> Keeping:
+def keeping_nothing(book: Playbook, state: State) -> Keeping:
     """For a policy of one period: the prices to expect of each class, in states like these."""
-    prices_by_units = list(policy.keeping.prices_by_units)
+    prices_by_units = list(book.keeping.prices_by_units)
 
     def watch(market: Market) -> None:
         wanted = np.minimum.accumulate(_asked_at_every_rung(market)[0], axis=1)
-        prices_by_units[market.column] = [_mean_prices(wanted, policy.ladder.prices[market.column, 0])]
+        prices_by_units[market.column] = [_prices_by_units(wanted, book.ladder.prices[market.column, 0])]
 
-    policy.decide(state, watch)
-    return replace(policy.keeping, prices_by_units=prices_by_units)
+    decide(book, state, watch)
+    return replace(book.keeping, prices_by_units=prices_by_units)
 
 
-def revalue(policy: Policy, asked: Asked, rng: "np.random.Generator") -> tuple[Keeping, Ladder]:
+def revalue(book: Playbook, asked: Asked, rng: "np.random.Generator") -> tuple[Keeping, Ladder]:
     """The worth of keeping that these runs show, and the ladder with the moves that follow from it."""
-    pool = policy.stages.pool
-    ladder = policy.ladder
-    keep = np.zeros_like(ladder.prices)
-    moves = np.zeros_like(ladder.moves)
-    moves_if_owing = np.zeros_like(ladder.moves)
+    pool = book.stages.pool
+    ladder = book.ladder
+    keep, keep_if_owing = np.zeros((2, *ladder.prices.shape))
+    moves, moves_if_owing = np.zeros((2, *ladder.moves.shape))
     prices_by_units: list[list[tuple[Floats, Floats]]] = [[] for _ in pool.units]
     runs = asked.price.shape[2]
     rows = np.arange(runs * -(-_FEWEST_RETURNS // runs)) % runs
-    for period in reversed(range(policy.stages.periods)):
+    for period in reversed(range(book.stages.periods)):
         before = period - 1
         returns = _even_draws(pool.returns[before], len(rows), rng)
         for column, prices in enumerate(ladder.prices[:, period]):
             kept = np.maximum(keep[column, period] + asked.claimed[column, period], 0.0)
-            total = np.minimum.accumulate(asked.wanted[column, period] + kept, axis=1)
+            in_all = np.minimum.accumulate(asked.wanted[column, period] + kept, axis=1)
             if len(pool) > 1:
-                prices_by_units[column].insert(0, _mean_prices(total, prices))
+                prices_by_units[column].insert(0, _prices_by_units(in_all, prices))
             if not period:
                 continue
-            lacking = total[rows] - returns[:, column, None]
+            cell = (column, before)
+            lacking = in_all[rows] - returns[:, column, None]
             claims = asked.claimed_in_the_end[column, before, rows, None]
-            sizes, next_price = _mean_prices(lacking - claims, prices)
-            worth = next_price - pool.holding_cost[column]
-            keep[column, before] = _units_worth(ladder.prices[column, before], sizes, worth)
+            sizes = _telling_sizes(lacking - claims)
+            break_even = ladder.prices[cell] + pool.holding_cost[column]
+            keep_if_owing[cell] = _size_at(break_even, sizes, _mean_price(lacking, sizes + claims, prices))
+            # However much is claimed, no real unit is worth more than the first one kept.
+            real_units = np.maximum(sizes + claims, _HALF)
+            keep[cell] = _size_at(break_even, sizes, _mean_price(lacking, real_units, prices))
 
-            units = keep[column, before] + claims
-            moves_if_owing[column, before] = chances_of_rungs(_settling_rungs(lacking, units), ladder.rungs)
-            really_kept = np.maximum(units, -0.5)
-            moves[column, before] = chances_of_rungs(_settling_rungs(lacking, really_kept), ladder.rungs)
-    usual = asked.price.mean(axis=2)
-    return Keeping(keep, prices_by_units), replace(
-        ladder, moves=moves, moves_if_owing=moves_if_owing, usual=usual
-    )
+            real_units = np.maximum(keep[cell] + claims, -_HALF)
+            moves[cell] = chances_of_rungs(_settling_rungs(lacking, real_units), ladder.rungs)
+            owing = keep_if_owing[cell] + claims
+            moves_if_owing[cell] = chances_of_rungs(_settling_rungs(lacking, owing), ladder.rungs)
+    ladder = replace(ladder, moves=moves, moves_if_owing=moves_if_owing, usual=asked.price.mean(axis=2))
+    return Keeping(keep, keep_if_owing, prices_by_units), ladder
 
 
 def _even_draws(returns: Demand, runs: int, rng: "np.random.Generator") -> Floats:
@@ -126,17 +132,22 @@ def _even_draws(returns: Demand, runs: int, rng: "np.random.Generator") -> Float
     return rng.permuted(returns.tail_quantile(tails), axis=0)
 
 
-def _mean_prices(asked: Floats, prices: Floats) -> tuple[Floats, Floats]:
-    """Sizes of the pool, and the mean price at which the runs' markets settle with each.
+def _prices_by_units(asked: Floats, prices: Floats) -> tuple[Floats, Floats]:
+    sizes = _telling_sizes(asked)
+    return sizes, _mean_price(asked, sizes[None, :], prices)
 
-    The sizes end in a half, so that each prices one whole unit.
-    """
+
+def _telling_sizes(asked: Floats) -> Floats:
+    """Sizes of the pool that span what is asked, and crowd where the price changes most."""
     sample = np.sort(asked[:: max(len(asked) // _POOL_SIZES, 1)], axis=None)
     crowded = sample[np.linspace(0, len(sample) - 1, _POOL_SIZES).astype(np.intp)]
-    bulk = np.linspace(asked.min() - 1.0, asked[:, 1].max() + 1.0, _POOL_SIZES // 2)
-    sizes = np.unique(np.floor(np.concatenate([crowded, crowded - 1.0, bulk]))) + 0.5
-    rungs = _settling_rungs(asked, sizes[None, :])
-    return sizes, np.interp(rungs, np.arange(len(prices)), prices).mean(axis=0)
+    even = np.linspace(asked.min() - 1.0, asked[:, 1].max() + 1.0, _POOL_SIZES // 2)
+    return np.unique(np.floor(np.concatenate([crowded, crowded - 1.0, even]))) + _HALF
+
+
+def _mean_price(asked: Floats, units: Floats, prices: Floats) -> Floats:
+    """For each column of `units`, the mean price at which the runs' markets settle."""
+    return np.interp(_settling_rungs(asked, units), np.arange(len(prices)), prices).mean(axis=0)
 
 
 def _settling_rungs(asked: Floats, units: Floats) -> Floats:
@@ -152,6 +163,6 @@ def _settling_rungs(asked: Floats, units: Floats) -> Floats:
     return np.where(units >= most, 0.0, found)
 
 
-def _units_worth(prices: Floats, sizes: Floats, worth: Floats) -> Floats:
-    """The size of the pool at which a kept unit's worth falls to each price."""
-    return np.interp(-prices, np.maximum.accumulate(-worth), sizes)
+def _size_at(prices: Floats, sizes: Floats, price_by_size: Floats) -> Floats:
+    """The size of the pool at which the price to expect falls to each of these."""
+    return np.interp(-prices, np.maximum.accumulate(-price_by_size), sizes)

@@ -7,6 +7,7 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.progress import Progress
 from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.sharing import total
 from convertible_cli.solvers.schedule.simulation import Decide, Period, draw, luck, simulate, steadied_cost
 
 _BAND = (0.1, 0.9)
@@ -107,7 +108,7 @@ def _totals(period: Period) -> list[Floats]:
         period.shortage,
         period.leftover,
     )
-    return [*(np.einsum("ij->i", amount) for amount in amounts), period.spend]
+    return [*(total(amount) for amount in amounts), period.spend]
 
 
 def _standard_error(values: Floats) -> float:

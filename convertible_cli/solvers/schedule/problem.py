@@ -208,6 +208,11 @@ class Stages:
         return self.comes_in_lots | self.buying.is_capped | self.converting.is_capped
 
     @cached_property
+    def knows_next_arrival(self) -> Mask:
+        """Who converts with next period's delivery already fixed. Items in lots do not allow for it."""
+        return (self.lead_time > 1) & self.converting.is_open & ~self.comes_in_lots
+
+    @cached_property
     def most_worth(self) -> Floats:
         """The most that one unit in stock can save: a shortage, and all the waiting before it."""
         return self.shortage_cost + self.waiting_cost * (self.periods - 1)

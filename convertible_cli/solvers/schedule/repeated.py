@@ -12,7 +12,8 @@ import numpy as np
 from convertible_cli.solvers.schedule.grid import lay_out
 from convertible_cli.solvers.schedule.keeping import at_usual_prices, keeping_nothing
 from convertible_cli.solvers.schedule.ladder import Ladder
-from convertible_cli.solvers.schedule.policy import Decision, Policy, State
+from convertible_cli.solvers.schedule.playbook import Decision, Playbook, State
+from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.problem import Stages
 from convertible_cli.solvers.schedule.targets import plan_targets
 
@@ -22,23 +23,23 @@ _RUNS_FOR_PRICES = 500
 
 
 class Repeated:
-    """Each period's policy is set up on the first runs that reach it."""
+    """Each period's playbook is set up on the first runs that reach it."""
 
     def __init__(self, stages: Stages, rungs: int) -> None:
         self._stages = stages
         self._rungs = rungs
-        self._policies: dict[int, Policy] = {}
+        self._books: dict[int, Playbook] = {}
 
     def decide(self, state: State) -> Decision:
         alone = State(0, state.units, state.stock + state.due.sum(axis=0), state.due[:0])
-        if state.period not in self._policies:
-            self._policies[state.period] = self._policy(state.period, alone)
-        decision = self._policies[state.period].decide(alone)
+        if state.period not in self._books:
+            self._books[state.period] = self._playbook(state.period, alone)
+        decision = decide(self._books[state.period], alone)
         if state.period == self._stages.periods - 1:
             return decision
         return replace(decision, sell=np.zeros_like(decision.sell))
 
-    def _policy(self, period: int, state: State) -> Policy:
+    def _playbook(self, period: int, state: State) -> Playbook:
         stages = _one_period(self._stages, period)
         bands = list(lay_out(stages, _CELLS, _MOST_LEVELS))
         state = replace(state, units=state.units[:_RUNS_FOR_PRICES], stock=state.stock[:_RUNS_FOR_PRICES])
@@ -46,13 +47,13 @@ class Repeated:
         # The first ladder finds where prices settle, and the second has its close rungs there.
         for _ in range(2):
             ladder = Ladder.about(stages, usual[:, None], self._rungs)
-            policy = Policy(
+            book = Playbook(
                 stages, ladder, plan_targets(stages, bands, ladder), at_usual_prices(stages, ladder), {}
             )
             for _ in range(len(stages.pool) - 1):
-                policy = replace(policy, keeping=keeping_nothing(policy, state))
-            usual = policy.decide(state).price.mean(axis=0)
-        return policy
+                book = replace(book, keeping=keeping_nothing(book, state))
+            usual = decide(book, state).price.mean(axis=0)
+        return book
 
 
 def _one_period(stages: Stages, period: int) -> Stages:

@@ -11,6 +11,7 @@ Every step's work is a count that depends only on the problem's size, so a seed 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from convertible_cli.solvers.schedule.grid import Band, lay_out
 from convertible_cli.solvers.schedule.keeping import at_usual_prices, observe, revalue
 from convertible_cli.solvers.schedule.ladder import Ladder
 from convertible_cli.solvers.schedule.pipeline import Pipeline
-from convertible_cli.solvers.schedule.policy import Policy
+from convertible_cli.solvers.schedule.playbook import Playbook
+from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.pricing import Priced, price
 from convertible_cli.solvers.schedule.problem import Stages
 from convertible_cli.solvers.schedule.repeated import Repeated
@@ -72,7 +74,7 @@ def _within(count: float, least: int, most: int) -> int:
 class Found:
     """The policy, what it cost in `runs` scenarios, and a cost that no policy beats."""
 
-    policy: Policy
+    book: Playbook
     priced: Priced
     runs: int
     lower_bound: float
@@ -80,26 +82,26 @@ class Found:
 
 def search(stages: Stages, runs: int | None, seed: int, progress: Progress) -> Found:
     """`runs` and `seed` are those of the pricing. The policy depends on neither."""
-    policy, prices, effort = find_policy(stages, progress)
+    book, prices, effort = find_playbook(stages, progress)
     runs = runs or effort.pricing_runs
     rival = Repeated(stages, effort.rungs)
     rng = np.random.default_rng([seed, 1])
-    priced = price(stages, policy.decide, rival.decide, rng, runs, part_of(progress, 3, _STEPS))
-    return Found(policy, priced, runs, lower_bound(stages, prices))
+    priced = price(stages, partial(decide, book), rival.decide, rng, runs, part_of(progress, 3, _STEPS))
+    return Found(book, priced, runs, lower_bound(stages, prices))
 
 
-def find_policy(stages: Stages, progress: Progress) -> tuple[Policy, Floats, Effort]:
-    """The policy, the prices that give the bound, and the effort that suits the problem."""
+def find_playbook(stages: Stages, progress: Progress) -> tuple[Playbook, Floats, Effort]:
+    """The playbook, the prices that give the bound, and the effort that suits the problem."""
     rng = np.random.default_rng([0, 0])
     progress(0, _STEPS)
     bands = list(lay_out(stages, _GRID_CELLS, _MOST_LEVELS))
     effort = Effort.for_(stages, bands)
     prices = best_prices(stages, bands)
     progress(1, _STEPS)
-    policy = _learn(stages, bands, prices, effort, rng, part_of(progress, 1, _STEPS))
+    book = _learn(stages, bands, prices, effort, rng, part_of(progress, 1, _STEPS))
     trials = list(draw(stages, rng, effort.tuning_runs))
     checks = list(draw(stages, rng, 2 * effort.tuning_runs))
-    return tune(policy, trials, checks, part_of(progress, 2, _STEPS)), prices, effort
+    return tune(book, trials, checks, part_of(progress, 2, _STEPS)), prices, effort
 
 
 def _learn(
@@ -109,7 +111,7 @@ def _learn(
     effort: Effort,
     rng: "np.random.Generator",
     progress: Progress,
-) -> Policy:
+) -> Playbook:
     ladder = Ladder.about(stages, prices.T, effort.rungs)
     targets = plan_targets(stages, bands, ladder)
     waiting = stages.lead_time > 0
@@ -117,14 +119,14 @@ def _learn(
         column: Pipeline.of(stages, np.flatnonzero(waiting & (targets.home == column)), effort.paths)
         for column in np.unique(targets.home[waiting]).tolist()
     }
-    policy = Policy(stages, ladder, targets, at_usual_prices(stages, ladder), pipelines)
+    book = Playbook(stages, ladder, targets, at_usual_prices(stages, ladder), pipelines)
     del targets
     scenarios = list(draw(stages, rng, effort.learning_runs))
     # The first runs follow a mere guess, and the last only bring the worths in line with the final targets.
     for number in range(effort.rounds + 2):
-        keeping, ladder = revalue(policy, observe(policy, scenarios), rng)
-        policy = replace(policy, keeping=keeping)
+        keeping, ladder = revalue(book, observe(book, scenarios), rng)
+        book = replace(book, keeping=keeping)
         if 0 < number <= effort.rounds:
-            policy = replace(policy, ladder=ladder, targets=plan_targets(stages, bands, ladder))
+            book = replace(book, ladder=ladder, targets=plan_targets(stages, bands, ladder))
         progress(number + 1, effort.rounds + 2)
-    return policy
+    return book

@@ -7,8 +7,9 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, places_in_runs
 from convertible_cli.demand.base import Demand
-from convertible_cli.solvers.schedule.policy import Decision, State
+from convertible_cli.solvers.schedule.playbook import Decision, State
 from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.sharing import total
 
 _BLOCK_CELLS = 40_000
 _BLOCK_CELLS_IN_ALL_PERIODS = 2_000_000
@@ -104,7 +105,7 @@ def luck(stages: Stages, period: Period, scenarios: Scenarios) -> Floats:
     now = period.state.period
     worth: Floats = stages.salvage
     shortage_price = stages.shortage_cost - worth
-    total = np.zeros(scenarios.runs)
+    from_returns: Floats = np.zeros(scenarios.runs)
     if now < stages.periods - 1:
         worth = np.minimum(stages.purchase_cost, stages.most_worth - stages.waiting_cost * (now + 1))
         for cost, price in zip(stages.conversion_cost.T, period.decision.price.T, strict=True):
@@ -113,10 +114,10 @@ def luck(stages: Stages, period: Period, scenarios: Scenarios) -> Floats:
         shortage_price = np.where(
             stages.waits, stages.waiting_cost + stages.holding_cost, stages.shortage_cost - worth
         )
-        total -= ((scenarios.returns[now] - stages.pool.inflow[now + 1]) * period.decision.price).sum(axis=1)
+        from_returns = total((scenarios.returns[now] - stages.pool.inflow[now + 1]) * period.decision.price)
     more_demand = scenarios.demand[now] - stages.mean[now]
     more_shortage = period.shortage - _expected_shortage(stages.demand[now], period.level)
-    return total + np.einsum("ij->i", worth * more_demand + shortage_price * more_shortage)
+    return total(worth * more_demand + shortage_price * more_shortage) - from_returns
 
 
 def _expected_shortage(demand: Demand, level: Floats) -> Floats:

@@ -29,6 +29,10 @@ from convertible_cli.solvers.schedule.supply import supply
 _TIE = 1e-7
 # Classes that cost an item within this share of its price are alike to it.
 _ALIKE = 0.02
+_ENDLESS = 1e15
+
+ARRIVALS = np.array([0.0, 0.5, 1.0, 2.5])
+"""Sizes of next period's delivery at which levels are worked out, as multiples of `arrival_scale`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +80,13 @@ class Targets:
     """Levels to fill up to: -inf where no unit pays, and inf where all do.
 
     convert: classes × periods × rungs × items. For an item that comes in lots it ignores buying.
+    convert_by_arrival: classes × periods × arrivals × rungs × the items that know their next arrival. It
+    replaces `convert` for them, with a level for each of the `ARRIVALS`, and is finite.
     buy: periods × rungs × items, by the rung of the item's `home` class. Under a lead time it is a position.
     """
 
     convert: Floats
+    convert_by_arrival: Floats
     buy: Floats
     home: Indices
     costs: CostTables
@@ -87,8 +94,14 @@ class Targets:
     @classmethod
     def empty(cls, stages: Stages, bands: Sequence[Band], ladder: Ladder) -> "Targets":
         convert = np.full((*ladder.prices.shape, len(stages)), -np.inf)
+        shape = (*convert.shape[:2], len(ARRIVALS), ladder.rungs, int(stages.knows_next_arrival.sum()))
+        by_arrival = np.full(shape, -_ENDLESS)
         return cls(
-            convert, convert[0].copy(), _homes(stages, ladder), CostTables.empty(stages, bands, ladder.rungs)
+            convert,
+            by_arrival,
+            convert[0].copy(),
+            _homes(stages, ladder),
+            CostTables.empty(stages, bands, ladder.rungs),
         )
 
     def record(self, band: Band, column: int, period: int, price: Floats, stocked: Floats) -> None:
@@ -110,6 +123,8 @@ class Targets:
         """Set the purchase levels of these rows of the band, from their cost by position."""
         if rows.size:
             level = _best_level(band, ordered, band.stages.purchase_cost)
+            # Only under a cap can buying pay without end.
+            level = np.minimum(level, np.where(band.stages.buying.is_capped, np.inf, band.levels[:, -1]))
             self.buy[period][:, band.items[rows]] = level[:, rows]
             self.costs.store(self.costs.ordered[period], band, rows, ordered)
 
@@ -117,31 +132,55 @@ class Targets:
 def plan_targets(stages: Stages, bands: Sequence[Band], ladder: Ladder) -> Targets:
     """The levels of items that look ahead."""
     targets = Targets.empty(stages, bands, ladder)
+    places = stages.knows_next_arrival.cumsum() - 1
     for band in bands:
         home = targets.home[band.items]
         for column in range(len(stages.pool)):
             if not (np.isfinite(band.stages.conversion_cost[:, column]) | (home == column)).any():
                 continue
-            _plan_conversions(targets, band, ladder, column)
+            _plan_conversions(targets, band, ladder, column, places[band.items])
             for lead_time in np.unique(band.stages.lead_time[home == column]):
                 if lead_time:
                     _plan_orders(targets, band, ladder, column, int(lead_time))
     return targets
 
 
-def _plan_conversions(targets: Targets, band: Band, ladder: Ladder, column: int) -> None:
+def arrival_scale(stages: Stages, period: int) -> Floats:
+    """A usual delivery in the period after this one."""
+    return np.maximum((stages.mean + stages.sd)[period : period + 2].max(axis=0), 1.0)
+
+
+def _plan_conversions(targets: Targets, band: Band, ladder: Ladder, column: int, places: Indices) -> None:
+    """`places` are the band's items' in `convert_by_arrival`."""
     stages = band.stages
     home = targets.home[band.items]
     home_cost = np.where(home == column, np.inf, stages.conversion_cost[np.arange(len(stages)), home])
+    rows = np.flatnonzero(stages.knows_next_arrival)
+    knowing = band.take(rows)
     later: Floats = np.zeros((ladder.rungs, *band.levels.shape))
+    later_unbought = later[:, rows]
     for period in reversed(range(stages.periods)):
-        stocked = band.expect(period, closing_cost(band, period, _mix(ladder.moves[column, period], later)))
+        moves = ladder.moves[column, period]
+        stocked = band.expect(period, closing_cost(band, period, _mix(moves, later)))
         price = stages.conversion_cost[:, column] + ladder.prices[column, period][:, None]
         targets.record(band, column, period, price, stocked)
+        cheapest = np.minimum(price, home_cost + ladder.usual[home, period])
+        if rows.size:
+            levels = _levels_by_arrival(knowing, period, price[:, rows], _mix(moves, later_unbought))
+            targets.convert_by_arrival[column, period][..., places[rows]] = levels
+            later_unbought = restock(knowing, stocked[:, rows], cheapest[:, rows], np.full(len(rows), np.inf))
         if period:
-            cheapest = np.minimum(price, home_cost + ladder.usual[home, period])
             later = restock(band, stocked, cheapest, purchase_price(band, period))
             later = band.shifted(later, stages.arrivals[:, period])
+
+
+def _levels_by_arrival(band: Band, period: int, price: Floats, later: Floats) -> Floats:
+    """Conversion levels when the next period brings a known delivery, and `later` allows no other."""
+    levels = []
+    for arrival in ARRIVALS[:, None] * arrival_scale(band.stages, period):
+        stocked = band.expect(period, closing_cost(band, period, band.shifted(later, arrival)))
+        levels.append(_best_level(band, stocked, price))
+    return np.clip(levels, -_ENDLESS, _ENDLESS)
 
 
 def _plan_orders(targets: Targets, band: Band, ladder: Ladder, column: int, lead_time: int) -> None:

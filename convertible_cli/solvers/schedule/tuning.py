@@ -7,12 +7,14 @@ is kept only if it also wins on scenarios that did not choose it.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from convertible_cli.arrays import Floats
 from convertible_cli.progress import Progress
-from convertible_cli.solvers.schedule.policy import Nudges, Policy
+from convertible_cli.solvers.schedule.playbook import Nudges, Playbook
+from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.simulation import Scenarios, steadied_cost
 
 _FIRST_STEP = 0.3
@@ -22,20 +24,20 @@ _TRIALS_A_NUDGE = 7
 
 
 def tune(
-    policy: Policy, trials: Sequence[Scenarios], checks: Sequence[Scenarios], progress: Progress
-) -> Policy:
-    """The policy with the best nudges on the `trials`, or as it is if they lose on the `checks`."""
+    book: Playbook, trials: Sequence[Scenarios], checks: Sequence[Scenarios], progress: Progress
+) -> Playbook:
+    """The playbook with the best nudges on the `trials`, or as it is if they lose on the `checks`."""
     from scipy.optimize import minimize
 
-    names = _nudges_that_matter(policy)
+    names = _nudges_that_matter(book)
     if not names:
-        return policy
+        return book
     most_trials = _TRIALS_A_NUDGE * len(names)
-    untuned = _mean_cost(policy, trials)
+    untuned = _mean_cost(book, trials)
     done = 0
 
-    def nudged(values: Floats) -> Policy:
-        return replace(policy, nudges=Nudges(**dict(zip(names, values.tolist(), strict=True))))
+    def nudged(values: Floats) -> Playbook:
+        return replace(book, nudges=Nudges(**dict(zip(names, values.tolist(), strict=True))))
 
     def extra_cost(values: Floats) -> float:
         nonlocal done
@@ -52,24 +54,24 @@ def tune(
         options={"maxfev": most_trials, "initial_tr_radius": _FIRST_STEP, "final_tr_radius": _LAST_STEP},
     )
     tuned = nudged(found.x)
-    return tuned if found.fun < 0 and _mean_cost(tuned, checks) < _mean_cost(policy, checks) else policy
+    return tuned if found.fun < 0 and _mean_cost(tuned, checks) < _mean_cost(book, checks) else book
 
 
-def _nudges_that_matter(policy: Policy) -> list[str]:
-    stages = policy.stages
+def _nudges_that_matter(book: Playbook) -> list[str]:
+    stages = book.stages
     if not stages.sd.any():
         return []
     converts = stages.converting.is_open.any()
     matters = {
         "level": converts,
         "keep": converts,
-        "order_level": bool(policy.pipelines),
-        "order_keep": converts and bool(policy.pipelines),
-        "last_order_level": bool(policy.pipelines),
+        "order_level": bool(book.pipelines),
+        "order_keep": converts and bool(book.pipelines),
+        "last_order_level": bool(book.pipelines),
     }
     return [name for name, does in matters.items() if does]
 
 
-def _mean_cost(policy: Policy, blocks: Sequence[Scenarios]) -> float:
-    costs = [steadied_cost(policy.stages, policy.decide, block) for block in blocks]
+def _mean_cost(book: Playbook, blocks: Sequence[Scenarios]) -> float:
+    costs = [steadied_cost(book.stages, partial(decide, book), block) for block in blocks]
     return float(np.concatenate(costs).mean())
