@@ -1,6 +1,6 @@
 """The flags that say what to read, and how."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -182,7 +182,7 @@ class Overrides:
         }
 
     def _units(self) -> float | dict[str, float] | None:
-        texts = [self.n] if isinstance(self.n, str) else self.n or []
+        texts = self.n or []
         if any("=" in text for text in texts):
             return _numbers_by_name(texts, "--n", "grade-A=90")
         # As with any flag that takes one value, the last one holds.
@@ -190,15 +190,8 @@ class Overrides:
 
 
 def texts_by_name(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
-    """The values of a repeatable NAME=VALUE flag. A name may hold "=", and a value may not."""
-    found: dict[str, str] = {}
-    for text in texts:
-        name, _, value = (part.strip() for part in text.rpartition("="))
-        if not name or not value or found.setdefault(name, value) != value:
-            raise InputError(
-                f"{flag} {quoted(text)}: give a name and a number, once a name, such as {example}."
-            )
-    return found
+    """The values of a repeatable NAME=NUMBER flag. A name may hold "="."""
+    return _pairs(texts, str.rpartition, flag, f"a name and a number, once a name, such as {example}")
 
 
 def _numbers_by_name(texts: Sequence[str], flag: str, example: str) -> dict[str, float]:
@@ -212,11 +205,16 @@ def _one_number(text: str, flag: str) -> float:
 
 
 def _headers_by_field(texts: Sequence[str]) -> dict[str, str]:
-    headers: dict[str, str] = {}
+    """A header may hold "="."""
+    return _pairs(texts, str.partition, "--column", 'FIELD=HEADER, once a field, such as "stock=Qty free"')
+
+
+def _pairs(
+    texts: Sequence[str], split: Callable[[str, str], tuple[str, str, str]], flag: str, form: str
+) -> dict[str, str]:
+    found: dict[str, str] = {}
     for text in texts:
-        field, _, header = (part.strip() for part in text.partition("="))
-        if not field or not header or headers.setdefault(field, header) != header:
-            raise InputError(
-                f'--column {quoted(text)}: give FIELD=HEADER, once a field, such as "stock=Qty free".'
-            )
-    return headers
+        name, _, value = (part.strip() for part in split(text, "="))
+        if not name or not value or found.setdefault(name, value) != value:
+            raise InputError(f"{flag} {quoted(text)}: give {form}.")
+    return found

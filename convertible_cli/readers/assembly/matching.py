@@ -1,6 +1,8 @@
 """Find a list's names among the instance's."""
 
+import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -9,12 +11,31 @@ from convertible_cli.errors import SHOWN_PROBLEMS, lookalikes, quoted
 from convertible_cli.readers.lists.entries import Entries
 
 
+def find_rows(given: Sequence[str | None], known: Sequence[str]) -> Indices:
+    """Where each of `given` is in `known`, or -1. A name also matches the only one that looks the same."""
+    row_of: dict[str | None, int] = {own.strip(): row for row, own in enumerate(known)}
+    rows = np.array([row_of.get(own, -1) for own in given], dtype=int)
+    if (rows >= 0).all():
+        return rows
+    row_of_look: dict[str, int] = {}
+    for row, own in enumerate(known):
+        look = _as_it_looks(own)
+        row_of_look[look] = -1 if look in row_of_look else row
+    for place in np.flatnonzero(rows < 0).tolist():
+        rows[place] = row_of_look.get(_as_it_looks(given[place] or ""), -1)
+    return rows
+
+
+def _as_it_looks(name: str) -> str:
+    """A name without what cannot be seen: how its accents are stored, and what kind its spaces are."""
+    return re.sub(r"\s", " ", normalize("NFC", name.strip()))
+
+
 def rows_of(
     entries: Entries, given: Sequence[str | None], known: Sequence[str], name: str, noun: str
 ) -> Indices:
-    """Where each of `given` is in `known`. It is -1 where it is not, and a fault of the field `name`."""
-    row_of: dict[str | None, int] = {own.strip(): row for row, own in enumerate(known)}
-    rows = np.array([row_of.get(own, -1) for own in given], dtype=int)
+    """`find_rows`, with a fault of the field `name` for each that is not found."""
+    rows = find_rows(given, known)
     lost = np.flatnonzero(rows < 0)[: SHOWN_PROBLEMS + 1].tolist()
     texts = [given[row] or "" for row in lost]
     for row, text, twin in zip(lost, texts, lookalikes(texts, known), strict=True):

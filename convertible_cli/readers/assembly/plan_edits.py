@@ -15,6 +15,7 @@ from convertible_cli.messages import Notice
 from convertible_cli.model.costs import ItemCosts
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan
+from convertible_cli.readers.assembly.matching import find_rows
 from convertible_cli.readers.lists.entries import Entries
 from convertible_cli.readers.source import Source
 from convertible_cli.readers.tables.opening import Tables
@@ -48,8 +49,7 @@ def _edited_levels(table: Table, entries: Entries, plan: Plan, instance: Instanc
     written = None if column is None else _numbers(table, column)
     if written is None:
         return None
-    row_of = {name.strip(): row for row, name in enumerate(instance.names)}
-    items = np.array([row_of[name] for name in entries.names or instance.names])
+    items = find_rows(list(entries.names or instance.names), instance.names)
     expected = ItemCosts.of(instance).level(plan.convert_from, plan.purchase)[items]
     # The first release knew neither yields nor open orders.
     as_first_written = (instance.stock + plan.convert + plan.purchase)[items]
@@ -76,17 +76,21 @@ def _edited_conversions(sheet: Table, plan: Plan, instance: Instance) -> Notice 
     units = _numbers(sheet, units_column)
     if units is None:
         return _sheet_disagrees(sheet, "its units cannot be read")
-    row_of = {name.strip(): row for row, name in enumerate(instance.names)}
-    column_of = {name.strip(): column for column, name in enumerate(instance.class_names)}
-    listed = np.zeros_like(plan.convert_from)
-    pairs = zip(sheet.text(class_column), sheet.text(item_column), np.nan_to_num(units), strict=True)
-    for row, (class_name, item, amount) in enumerate(pairs):
-        if item in row_of and class_name in column_of:
-            listed[row_of[item], column_of[class_name]] += amount
-        elif amount and not any(re.search(TOTAL, label or "total") for label in (class_name, item)):
+    item_names = sheet.text(item_column).to_list()
+    class_names = sheet.text(class_column).to_list()
+    items = find_rows(item_names, instance.names)
+    classes = find_rows(class_names, instance.class_names)
+    units = np.nan_to_num(units)
+    known = (items >= 0) & (classes >= 0)
+    for row in np.flatnonzero(~known & (units != 0)).tolist():
+        labels = [label for label in (item_names[row], class_names[row]) if label]
+        is_a_total = not labels or any(re.search(TOTAL, label) for label in labels)
+        if not is_a_total:
             return _sheet_disagrees(
                 sheet, f"{sheet.place(row)} names an item or class that the instance lacks"
             )
+    listed = np.zeros_like(plan.convert_from)
+    np.add.at(listed, (items[known], classes[known]), units[known])
 
     edited = np.argwhere(_differs(listed, plan.convert_from, terms=2))
     if not len(edited):

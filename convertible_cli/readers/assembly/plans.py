@@ -76,7 +76,10 @@ def observed_from(entries: Entries, label: str, instance: Instance) -> Floats:
 
 def _item_rows(entries: Entries, instance: Instance) -> Indices:
     if entries.names is not None:
-        return rows_of(entries, list(entries.names), instance.names, "name", "an item")
+        rows = rows_of(entries, list(entries.names), instance.names, "name", "an item")
+        if (rows >= 0).all() and np.bincount(rows).max() > 1:
+            entries.check_distinct(rows.tolist())
+        return rows
     if not isinstance(instance.names, RowNumbers) or entries.count != len(instance):
         _report_missing(entries, "name")
         raise InputError(entries.report())

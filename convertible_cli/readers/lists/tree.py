@@ -239,4 +239,8 @@ def _not_yaml(source: Source, text: str, error: yaml.YAMLError) -> InputError:
     fix = "Check the indentation and brackets, and put quotes round text that holds : # [ ] { } or a comma."
     if "\t" in "".join(text.split("\n", mark.line + 1)[mark.line : mark.line + 1]):
         fix = "Indent with spaces, not tabs."
+    elif re.search("^```", text, re.MULTILINE):
+        fix = "Take out the lines that start with ```."
+    elif re.search(r"^[ \t]*(?://|/\*)", text, re.MULTILINE):
+        fix = "Take out the comments, or start them with #."
     return source.error(f"is not valid YAML: {getattr(error, 'problem', '')}{since}. {fix}", mark.line + 1)

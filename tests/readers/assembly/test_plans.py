@@ -123,3 +123,16 @@ def test_observed_demand_as_a_mapping(folder):
         3,
         4,
     ]
+
+
+def test_a_name_matches_the_only_one_that_looks_the_same(folder):
+    instance = named("Pump é", "B", "C", "D")
+    typed = "Pump\u00a0e\u0301"
+    assert load_plan(folder.save("plan", [PLAN[0], [typed, 1, 2]]), instance).purchase.tolist() == [
+        2,
+        0,
+        0,
+        0,
+    ]
+    assert "is repeated" in error(folder, [PLAN[0], [typed, 1, 2], ["Pump é", 1, 2]], instance)
+    assert "is not an item" in error(folder, [PLAN[0], [typed, 1, 2]], named("Pump é", "Pump\u00a0é"))

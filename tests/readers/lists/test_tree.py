@@ -58,3 +58,8 @@ def test_no_break_spaces_in_block_style(folder, old):
 @pytest.mark.parametrize("name", [f"Lot:{HARD}A", f"Pump,{HARD}large", f'"a, b:{HARD}c"', f"5{HARD}mm"])
 def test_a_name_keeps_its_no_break_spaces(folder, name):
     assert list(folder.load(BLOCK.replace("name: A", f"name: {name}"), NAME).names) == [name.strip('"')]
+
+
+def test_what_is_pasted_round_a_document_is_named(folder):
+    assert "start with ```" in folder.error(f"```yaml\n{YAML}```\n", NAME)
+    assert "comments" in folder.error("// exported\n" + FORMS["json with tabs"], "a.json")
