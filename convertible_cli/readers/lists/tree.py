@@ -237,10 +237,11 @@ def _not_yaml(source: Source, text: str, error: yaml.YAMLError) -> InputError:
     opened = getattr(error, "context_mark", None)
     since = f" (in what starts on line {opened.line + 1})" if opened and opened.line != mark.line else ""
     fix = "Check the indentation and brackets, and put quotes round text that holds : # [ ] { } or a comma."
-    if "\t" in "".join(text.split("\n", mark.line + 1)[mark.line : mark.line + 1]):
-        fix = "Indent with spaces, not tabs."
-    elif re.search("^```", text, re.MULTILINE):
+    faulty_line = "".join(text.split("\n", mark.line + 1)[mark.line : mark.line + 1])
+    if re.search("^```", text, re.MULTILINE):
         fix = "Take out the lines that start with ```."
     elif re.search(r"^[ \t]*(?://|/\*)", text, re.MULTILINE):
         fix = "Take out the comments, or start them with #."
+    elif "\t" in faulty_line:
+        fix = "Indent with spaces, not tabs."
     return source.error(f"is not valid YAML: {getattr(error, 'problem', '')}{since}. {fix}", mark.line + 1)
