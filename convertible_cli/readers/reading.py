@@ -13,6 +13,7 @@ from typing import Unpack
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InputError
 from convertible_cli.forecast.history import History
+from convertible_cli.messages import Notice
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Plan
 from convertible_cli.readers.assembly import sales
@@ -46,7 +47,7 @@ class Reading:
         self._tables = Tables(options)
         self.files: list[Path] = self._tables.files
         self.loaded_history: History | None = None
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
 
     def instance(
         self, source: str | Path, *, default_units: float | None = None, **arguments: Unpack[Arguments]

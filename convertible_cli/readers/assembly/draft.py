@@ -38,7 +38,7 @@ class Draft:
     history: NamedHistory = field(default_factory=NamedHistory)
     settings: dict[str, Setting] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     currencies: list[tuple[str, str]] = field(default_factory=list)
     overruled: dict[str, Setting] = field(default_factory=dict)
 

@@ -67,7 +67,7 @@ class Entries:
     lists: dict[str, list[list[float] | None]] = field(default_factory=dict)
     name_lists: dict[str, list[list[str] | None]] = field(default_factory=dict)
     currencies: list[tuple[str, str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     _reported: set[tuple[int | None, str]] = field(default_factory=set)
 

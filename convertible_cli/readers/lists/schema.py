@@ -224,7 +224,7 @@ def _said_twice(words: Sequence[str], spellings: _Spellings) -> Match | None:
 
 
 def _is_other_measure(field: ListField, header: str, words: Sequence[str]) -> bool:
-    """ "Purchase qty" is no cost, and "Stock ($)" is what the stock is worth."""
+    """Whether it is like "Purchase qty", which is no cost, or "Stock ($)", which is no quantity."""
     if field.holds is Holds.MONEY:
         return "qty" in words or "quantity" in words
     return field.holds is Holds.QUANTITY and field.is_number and bool(currency_in(header))

@@ -13,6 +13,7 @@ import polars as pl
 from convertible_cli.arrays import Floats, Mask
 from convertible_cli.errors import InputError, list_names, quoted
 from convertible_cli.messages import Notice, argument
+from convertible_cli.model.names import RowNumbers
 from convertible_cli.readers.lists.columns import SAMPLE, Columns
 from convertible_cli.readers.lists.entries import Entries
 from convertible_cli.readers.lists.schema import Holds, bare, currency_in
@@ -48,7 +49,7 @@ def price_unit_columns(table: Table) -> list[int]:
 
 def side_warnings(table: Table, found: Columns, entries: Entries) -> dict[int, Notice | None]:
     """By each such column, its warning. None where the column was checked and changes nothing."""
-    names = entries.names or [str(row + 1) for row in range(len(table))]
+    names = entries.names or RowNumbers(len(table))
     fields = {column: name for name, column in found.by_field.items()}
     price_units = price_unit_columns(table)
     warnings: dict[int, Notice | None] = {}
@@ -58,7 +59,7 @@ def side_warnings(table: Table, found: Columns, entries: Entries) -> dict[int, N
                 warnings[column] = _taken_for_a_price(table, column, fields[column], names)
         elif column in price_units:
             warnings[column] = _price_unit(table, column, names)
-        elif _CURRENCY.fullmatch(bare(header)):
+        elif _names_currencies(table, column):
             warnings[column] = _currencies(table, column, found, entries, names)
         elif _is_other_stock(table, column, found, entries):
             other = _numbers_if_all_are(table, column)
@@ -101,6 +102,13 @@ def _taken_for_a_price(table: Table, column: int, name: str, names: Sequence[str
         f"give costs for one unit and {argument('ignore_columns', [header])}."
     )
     return Notice("price-unit", text, header=header)
+
+
+def _names_currencies(table: Table, column: int) -> bool:
+    """A column such as "Value in local currency" holds amounts instead."""
+    if not _CURRENCY.fullmatch(bare(table.header[column])):
+        return False
+    return not table.text(column).head(SAMPLE).str.contains("[0-9]").any()
 
 
 def _currencies(

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from convertible_cli.errors import InputError, Problem, quoted
-from convertible_cli.messages import argument
+from convertible_cli.messages import argument, as_notice
 from convertible_cli.model.faults import out_of_range
 from convertible_cli.readers import numerals
 from convertible_cli.readers.lists.cells import read_cells
@@ -54,7 +54,7 @@ def table_entries(table: Table, request: ListRequest) -> Entries:
     found = with_unused_noted(table, request.schema, found)
     for problem in found.problems:
         entries.fault(None, problem.field, problem.text, problem.place)
-    entries.warnings[:0] = [*table.warnings, *found.warnings, *filter(None, beside.values())]
+    entries.warnings[:0] = [*map(as_notice, table.warnings), *found.warnings, *filter(None, beside.values())]
     return entries
 
 

@@ -102,3 +102,8 @@ def test_one_location_of_several(folder):
         assert instance.warnings == ()
     assert "Place" in folder.error("N: 150\nitems: {file: items.csv, where: Place=N}", "a.yaml")
     assert "line 2, where" in folder.error("N: 150\nwhere: N\nitems: items.csv", "a.yaml")
+
+
+def test_amounts_are_not_taken_for_currencies(folder):
+    (warning,) = folder.load(with_column("Value in local currency", [1, 2, 3, 4])).warnings
+    assert warning.code == "unused-column"
