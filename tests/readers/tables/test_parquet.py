@@ -52,6 +52,11 @@ def test_names_in_a_pandas_index_are_not_lost(folder, content, names, codes):
     assert [warning.code for warning in instance.warnings] == codes
 
 
+def test_an_unnamed_index_beside_periods_holds_the_items(folder):
+    content = saved(pl.DataFrame({"2025-01": [1, 2], "2025-02": [3, 4]}), steps(None, 1010, 1030, 10))
+    assert table_in(folder, content).text(0).to_list() == ["1010", "1020"]
+
+
 def test_an_unnamed_index_can_be_named_by_its_column(folder):
     instance = folder.load(with_index(ITEMS.drop("name"), list("wxyz")), "a", columns={"name": UNNAMED})
     assert ("".join(instance.names), instance.warnings) == ("wxyz", ())

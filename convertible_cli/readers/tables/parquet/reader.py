@@ -13,6 +13,7 @@ import polars as pl
 from convertible_cli import limits
 from convertible_cli.errors import quoted
 from convertible_cli.messages import Notice
+from convertible_cli.readers.numerals import DATED
 from convertible_cli.readers.options import OptionUse
 from convertible_cli.readers.source import Source
 from convertible_cli.readers.tables.parquet.column_text import as_text
@@ -134,7 +135,9 @@ def _with_unnamed_index_settled(
     is_whole = index.dtype.is_integer()
     if is_whole and any(np.array_equal(index, np.arange(len(index)) + first) for first in (0, 1)):
         return others, []
-    if not lacks_names([column.name for column in others]):
+    header = [column.name for column in others]
+    has_only_periods = all(map(DATED.match, header))
+    if not (has_only_periods or lacks_names(header)):
         # Whole numbers are then what a filter has left of the row numbers.
         return (others if is_whole else [index.alias(""), *others]), []
     text = (
