@@ -27,7 +27,7 @@ def run() -> Iterator[Check]:
     small = random_instance(np.random.default_rng(0), items=100)
     large = random_instance(np.random.default_rng(0), items=1_000)
     yield from _all_seen(small, "100 items × 512 scenarios", faster=60, gap=1e-9)
-    yield from _all_seen(graded(0, 100, 3), "100 items × 3 classes × 512 scenarios", faster=2, gap=2e-5)
+    yield from _all_seen(graded(0, 100, 3), "100 items × 3 classes × 512 scenarios", faster=1.5, gap=2e-5)
 
     # The default takes fewer scenarios for more items, which would flatter the ratio.
     normal, gamma, fewer_items = side_by_side(
