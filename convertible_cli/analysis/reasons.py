@@ -44,7 +44,7 @@ def _by_price(solution: Solution, converting: Floats) -> list[str]:
     is_limited = instance.budget is not None or bool(instance.resources)
     limit_decides = is_limited & (from_idle < cost)
     would_pay = first_unit > np.minimum(from_idle, np.where(purchase_cap, np.inf, cost))
-    limit = "the " + " and ".join([*instance.resources, *["budget"] * (instance.budget is not None)])
+    limit = _binding_limits(solution)
     nothing_spare = (
         f"{limit} can be better used" if instance.resources else "the budget leaves no money for it"
     )
@@ -85,6 +85,14 @@ def _by_price(solution: Solution, converting: Floats) -> list[str]:
         texts[at_floor & has_target & has_level] += " Its floors on service set how many."
     texts[bought & purchase_cap & ~converted] += " It stops at max_purchase."
     return texts.tolist()
+
+
+def _binding_limits(solution: Solution) -> str:
+    """The budget and resources that have a price; or all of them, where whole units fill one that has none."""
+    priced = solution.continuous
+    names = priced.resources.names[priced.resources.classes :]
+    binding = [name for name, price in zip(names, priced.other_prices, strict=True) if price > 0]
+    return "the " + " and ".join(binding or names)
 
 
 def _add_rules(texts: list[str], solution: Solution, converting: Floats, buying: Floats) -> None:

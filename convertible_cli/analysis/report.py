@@ -6,6 +6,7 @@ import numpy as np
 
 from convertible_cli.analysis.evai import Evai, compare_plans
 from convertible_cli.analysis.risk import Simulation, simulate
+from convertible_cli.analysis.sales_review import SalesReview, review_plan
 from convertible_cli.analysis.schedule import Schedule, schedule
 from convertible_cli.analysis.solution import Solution
 from convertible_cli.analysis.solve import solve
@@ -28,6 +29,7 @@ class Report:
     """`sweeps` covers the largest few classes. `evai` is None where no distribution-free plan is allowed.
 
     `schedule` is there when the instance has `periods`, and nothing that a schedule refuses.
+    `sales` is there when demand comes from a history.
     """
 
     solution: Solution
@@ -36,6 +38,7 @@ class Report:
     evai: Evai | None
     warnings: tuple[Notice, ...]
     schedule: Schedule | None = None
+    sales: SalesReview | None = None
 
 
 def report(
@@ -83,7 +86,9 @@ def report(
             warnings += [
                 as_notice(text).after("For the schedule: ") for text in ahead.warnings if text not in warnings
             ]
-    return Report(solution, tuple(sweeps), simulation, information, tuple(warnings), ahead)
+    return Report(
+        solution, tuple(sweeps), simulation, information, tuple(warnings), ahead, review_plan(instance)
+    )
 
 
 def _information(solution: Solution) -> Evai | None:

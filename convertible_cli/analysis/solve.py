@@ -6,7 +6,6 @@ from convertible_cli.analysis.solution import Solution
 from convertible_cli.errors import list_names
 from convertible_cli.messages import Notice, argument
 from convertible_cli.model.columns import distinct_values
-from convertible_cli.model.costs import ItemCosts
 from convertible_cli.model.doubts import one_period_warnings
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, price_plan
@@ -52,6 +51,9 @@ def solve(
 def _warnings(outcome: Outcome, whole: bool) -> list[Notice]:
     instance = outcome.instance
     warnings = _converted_to_resell(outcome)
+    if instance.demand_inputs.history is not None:
+        is_added_to = outcome.plan.convert + outcome.plan.purchase > 0
+        warnings += instance.item_demand.beyond_sales(outcome.level, is_added_to)
     unpriced = np.isnan(distinct_values(instance.price))
     if unpriced.any() and not unpriced.all():
         items = list_names(instance.names, np.flatnonzero(unpriced))
@@ -71,7 +73,7 @@ def _converted_to_resell(outcome: Outcome) -> list[Notice]:
     fetches = instance.salvage[rows, None] * instance.yield_[rows]
     pays_alone = fetches >= instance.conversion_cost[rows] + instance.convertible_salvage
     rows = rows[(pays_alone & (outcome.plan.convert_from[rows] > 0)).any(axis=1)]
-    demand = ItemCosts.of(instance).stock.demand.take(rows)
+    demand = instance.demand.take(rows)
     last_unit = outcome.level[rows] - np.minimum(outcome.plan.convert[rows], 1.0)
     rows = rows[demand.tail(last_unit) < _IDLE_CHANCE]
     if not rows.size:

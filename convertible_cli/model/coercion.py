@@ -9,12 +9,8 @@ import numpy as np
 from convertible_cli import limits
 from convertible_cli.arrays import Floats
 from convertible_cli.errors import InputError, Problem
-from convertible_cli.model.fields import ITEM_FIELDS, Field, Shape
+from convertible_cli.model.fields import Field, Shape
 from convertible_cli.model.names import DistinctNames
-
-DEFAULTS = {
-    field.name: field.default for field in ITEM_FIELDS if field.is_number and field.shape is Shape.ONE
-}
 
 
 class PeriodLists(list[Floats]):

@@ -3,19 +3,24 @@
 import re
 from functools import partial
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from convertible_cli.analysis.report import Report
-from convertible_cli.model.instance import Instance
 from convertible_cli.output import charts, text
 from convertible_cli.output.picture import Chart, render
-from convertible_cli.output.view import Column, Kind, Table
+from convertible_cli.output.sales_chart import sales_chart
+from convertible_cli.output.schedule_chart import schedule_chart
+from convertible_cli.output.view import Kind
 from convertible_cli.output.views import common, evaluation, information, solution
+from convertible_cli.output.views.history import review_table
+from convertible_cli.output.views.inputs import input_tables
+from convertible_cli.output.views.reading import reading_text
+from convertible_cli.output.views.schedule import schedule_view
+from convertible_cli.solvers.task import needs_search
 from convertible_cli.version import __version__
 
-_MOST_ROWS, _MOST_CLASS_COLUMNS = 10_000, 4
+_MOST_ROWS = 10_000
 _WIDTHS = {"wide": 7.2, "narrow": 3.6}
 _UNNEEDED_INLINE = re.compile(
     r'(?<=<g) id="[^"]*"|(?<=") xmlns(?::xlink)?="[^"]*"|(?<=<svg) xmlns:xlink="[^"]*"'
@@ -24,7 +29,9 @@ _UNNEEDED_INLINE = re.compile(
 
 def report_html(report: Report) -> str:
     """The page for a `report`."""
-    plan, instance = report.solution, report.solution.instance
+    plan = report.solution
+    instance = plan.instance
+    history = instance.demand_inputs.history
     limits = solution.limit_figures(plan)
     pages = Environment(
         loader=PackageLoader("convertible_cli.output"),
@@ -51,6 +58,14 @@ def report_html(report: Report) -> str:
         standing=solution.standing(plan),
         cost_figures=[figure for figure in solution.solution_figures(plan) if figure not in limits],
         limit_figures=limits,
+        resource_table=solution.resource_table(plan),
+        is_convex=not (plan.whole_units and needs_search(instance)),
+        reading=history and history.reading and reading_text(history.reading),
+        sales_chart=report.sales and _inline(partial(sales_chart, report.sales), "sales"),
+        sales_table=report.sales and review_table(report.sales),
+        schedule=report.schedule and schedule_view(report.schedule),
+        schedule_chart=report.schedule and _inline(partial(schedule_chart, report.schedule), "schedule"),
+        no_evai=information.NO_CAUTIOUS_PLAN,
         plan_table=solution.solution_view(plan).tables[0],
         plan_chart=_inline(partial(charts.plan_chart, plan), "plan"),
         class_tables=solution.class_tables(plan) if instance.has_classes else [],
@@ -63,7 +78,7 @@ def report_html(report: Report) -> str:
         risk_remarks=evaluation.risk_remarks(instance),
         evai_figures=report.evai and information.evai_figures(report.evai),
         evai_sentence=report.evai and information.evai_sentence(report.evai),
-        input_tables=_inputs(instance, plan.item_spend),
+        input_tables=input_tables(instance, plan.item_spend),
         warnings=report.warnings,
         most_rows=_MOST_ROWS,
         version=__version__,
@@ -77,41 +92,3 @@ def _inline(chart: Chart, name: str) -> dict[str, Markup]:
         svg = render(chart, "svg", width, name + size)[0].decode()
         pictures[size] = Markup(_UNNEEDED_INLINE.sub("", svg[svg.index("<svg") :]))
     return pictures
-
-
-def _inputs(instance: Instance, spend: np.ndarray) -> list[Table]:
-    def optional(heading: str, values: np.ndarray, kind: Kind) -> list[Column]:
-        given = np.where(np.isfinite(values), values, np.nan)
-        return [] if np.isnan(given).all() else [Column("", heading, given, kind)]
-
-    headings = [f"Conversion\nfrom {name}" for name in instance.class_names]
-    conversions = dict(zip(headings, instance.conversion_cost.T, strict=True))
-    if not 1 < len(conversions) <= _MOST_CLASS_COLUMNS:
-        heading = "Conversion\ncost, least" if instance.has_classes else "Conversion\ncost (c)"
-        conversions = {heading: instance.conversion_cost.min(axis=1)}
-    items = [
-        common.names(instance),
-        *optional("Purchase\ncost (v)", instance.purchase_cost, Kind.MONEY),
-        *(column for heading, cost in conversions.items() for column in optional(heading, cost, Kind.MONEY)),
-        Column("", "Salvage\n(g)", instance.salvage, Kind.MONEY),
-        Column("", "Shortage\ncost (B)", instance.shortage_cost, Kind.MONEY),
-        Column("", "Mean\n(μ)", instance.mean, Kind.AMOUNT),
-        Column("", "Sd\n(σ)", instance.sd, Kind.AMOUNT),
-        Column("", "Stock\n(I)", instance.stock, Kind.QUANTITY),
-        Column("", "Demand\nmodel", instance.item_demand.family_names(), Kind.TEXT),
-        *optional("Price", instance.price, Kind.MONEY),
-        *optional(
-            "Least\nservice", np.where(instance.service_level > 0, instance.service_level, np.nan), Kind.SHARE
-        ),
-        *optional("Most\nbought", instance.max_purchase, Kind.QUANTITY),
-        *optional("Most\nconverted", instance.max_convert, Kind.QUANTITY),
-    ]
-    classes = [
-        Column("", "Class", instance.class_names, Kind.TEXT),
-        Column("", "Units (N)", instance.convertible_units, Kind.QUANTITY),
-        Column("", "Salvage (g0)", instance.convertible_salvage, Kind.MONEY),
-    ]
-    return [
-        Table("", "", classes, "Convertible units"),
-        Table("", "", items, "Items", spend, solution.MOST_SPENT),
-    ]

@@ -10,6 +10,7 @@ from convertible_cli.messages import argument
 from convertible_cli.output.text import at_most, counted, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
 from convertible_cli.output.views import common
+from convertible_cli.solvers.task import lumpy_rules
 
 # A sum of fractions that reaches this share of the units is all of them.
 _ALL = 1 - 1e-12
@@ -183,6 +184,10 @@ def standing(solution: Solution) -> list[str]:
         remarks.append(
             "For distribution-free items, no demand with the same mean and sd could bring a higher cost, or "
             "a lower service level or fill rate."
+        )
+    if lumpy_rules(solution.instance):
+        remarks.append(
+            "Under order rules savings come in steps, so the worth of one more is an average rate."
         )
     if "yield" in solution.instance.rules_in_use():
         remarks.append(

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.model.yields import LIKELY_SDS, LIKELY_SKEW
 from convertible_cli.solvers.shared.options import Appraiser
 
-# The successes of many attempts are, but for a chance of 1e-15, within this many sds and units of their mean.
-_SDS = 8.0
-_SKEW = 12.0
 _FRACTION = 1e-7
+_RESULTS_A_CHOICE = 16
+_MOST_EFFORT = 10
+_EFFORT_OF_A_FLOOR = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,12 @@ class Reach:
         best_yield = np.where(open_classes, yields, 0.0).max(axis=1)
         self.yields_differ = (open_classes & (yields < best_yield[:, None])).any(axis=1)
 
+        # Pricing a choice with many uncertain attempts takes as long as pricing many sure ones.
+        attempts = np.minimum(np.maximum(costs.stock.demand.mean, 0.0), most_converted.sum(axis=1))
+        results = np.minimum(attempts, 2 * LIKELY_SDS * np.sqrt(attempts / 4))
+        self.effort = 1 + appraiser.can_fail * np.minimum(results / _RESULTS_A_CHOICE, _MOST_EFFORT)
+        self.effort *= np.where(appraiser.can_fail & (allowed.required > 0), _EFFORT_OF_A_FLOOR, 1.0)
+
     def least_stock(self, item: Indices, attempts: Floats, yields: Floats) -> Floats:
         """With at most these attempts, no choice meets the floors with fewer expected good units."""
         allowed = self.appraiser.allowed
@@ -74,7 +81,7 @@ class Reach:
             return required
         failures = (attempts * (1 - yields)).sum(axis=1)
         # By Jensen's inequality a fill rate needs the mean stock. A service level may be met by luck.
-        luck = np.where(allowed.service_level[item] > 0, _SDS * np.sqrt(failures) + _SKEW, 1.0)
+        luck = np.where(allowed.service_level[item] > 0, LIKELY_SDS * np.sqrt(failures) + LIKELY_SKEW, 1.0)
         return required - np.minimum(luck, failures)
 
 

@@ -15,6 +15,7 @@ from convertible_cli.solvers.shared.options import Options
 # A priced cost is a sum of terms that each carry rounding error of about this share.
 ROUNDING = 1e-13
 _MOST_SPLITS = 400
+_FEWEST_BOXES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,29 +37,33 @@ class Listing:
     ranges: Boxes
 
 
-def best_options(reach: Reach, prices: Floats, known: Floats, slack: float, most_boxes: int) -> Best:
+def best_options(
+    reach: Reach, prices: Floats, known: Floats, slack: float, most_boxes: int, each_kind: bool
+) -> Best:
     """Minimise each item's priced cost, given that of its best `known` option.
 
     The search stops when the items together are within `slack` of their bounds. It follows at most
-    `most_boxes` of an item's boxes at a time; the bounds of the others still count.
+    `most_boxes` of an item's boxes at a time; the bounds of the others still count. With `each_kind`, it
+    keeps an option from each of the first boxes, even a poor one.
     """
     sources = Sources(reach, prices)
     appraiser = reach.appraiser
     best = known.copy()
     lowest = np.full(len(best), np.inf)
     floor_at_risk = appraiser.can_fail & (appraiser.allowed.required > 0)
+    beam = np.maximum(most_boxes / reach.effort, _FEWEST_BOXES)
     found = []
     boxes = sources.first_boxes()
     for depth in range(_MOST_SPLITS):
         bound, counts = sources.relax(boxes)
-        # The first boxes give one option of each kind, which the search for prices needs even if it is poor.
-        tried = np.flatnonzero((bound < best[boxes.item]) | (depth == 0))
+        keeps_all = each_kind and depth == 0
+        tried = np.flatnonzero((bound < best[boxes.item]) | keeps_all)
         risky = tried[floor_at_risk[boxes.item[tried]]]
         item = boxes.item[np.concatenate([tried, risky])]
         rounded = np.vstack([np.rint(counts[tried]), sources.fullest(boxes.take(risky))])
         options = appraiser.options(item, sources.units(item, rounded))
         value = options.priced(prices)
-        found.append(options.take((value < best[options.item]) | (depth == 0)))
+        found.append(options.take((value < best[options.item]) | keeps_all))
         np.minimum.at(best, options.item, value)
 
         # A point has been priced in full, so its bound no longer counts.
@@ -67,7 +72,7 @@ def best_options(reach: Reach, prices: Floats, known: Floats, slack: float, most
         worst_doubt = np.zeros(len(best))
         np.maximum.at(worst_doubt, boxes.item[is_open], doubt[is_open])
         followed = is_open & ~_smallest_within(worst_doubt, slack)[boxes.item] & (depth < _MOST_SPLITS - 1)
-        followed &= _rank_in_item(boxes.item, bound, followed, most_boxes) < most_boxes
+        followed &= _rank_in_item(boxes.item, bound, followed, beam) < beam[boxes.item]
         left = is_open & ~followed
         slack -= worst_doubt[_smallest_within(worst_doubt, slack)].sum()
         np.minimum.at(lowest, boxes.item[left], bound[left])
@@ -84,10 +89,10 @@ def _smallest_within(amounts: Floats, total: float) -> Mask:
     return amounts <= max(total, 0.0) / len(amounts)
 
 
-def _rank_in_item(item: Indices, bound: Floats, among: Mask, most: int) -> Indices:
+def _rank_in_item(item: Indices, bound: Floats, among: Mask, most: Floats) -> Indices:
     """Each box's place among its item's, by bound. Only items with more than `most` boxes are ranked."""
     rank = np.zeros(len(item), dtype=np.intp)
-    crowded = np.bincount(item, among) > most
+    crowded = np.bincount(item, among, len(most)) > most
     rows = np.flatnonzero(among & crowded[item])
     order = rows[np.lexsort((bound[rows], item[rows]))]
     rank[order] = np.arange(len(order)) - np.searchsorted(item[order], item[order])
@@ -108,7 +113,7 @@ def options_up_to(reach: Reach, prices: Floats, ceiling: Floats, most_options: i
         points = _joined(points, boxes.take(near & boxes.is_point))
         near &= ~boxes.is_point
         given_up = _largest_beyond(
-            np.concatenate([points.item, boxes.item[near]]), most_options, len(ceiling)
+            np.concatenate([points.item, boxes.item[near]]), reach.effort, most_options
         )
         unlisted += [points.take(given_up[points.item]), boxes.take(near & given_up[boxes.item])]
         points = points.take(~given_up[points.item])
@@ -126,12 +131,12 @@ def _joined(*parts: Boxes) -> Boxes:
     )
 
 
-def _largest_beyond(item: Indices, most: int, count: int) -> Mask:
-    """The items with the most entries, as few as leave the rest with `most` entries or one each."""
-    entries = np.bincount(item, minlength=count)
-    order = np.argsort(entries, kind="stable")
-    beyond = np.zeros(count, dtype=bool)
-    beyond[order] = np.cumsum(np.maximum(entries[order] - 1, 0)) > most
+def _largest_beyond(item: Indices, effort: Floats, most: int) -> Mask:
+    """The items whose entries take most effort, as few as leave the rest's within `most`, or one each."""
+    work = np.maximum(np.bincount(item, minlength=len(effort)) - 1, 0) * effort
+    order = np.argsort(work, kind="stable")
+    beyond = np.zeros(len(effort), dtype=bool)
+    beyond[order] = np.cumsum(work[order]) > most
     return beyond
 
 

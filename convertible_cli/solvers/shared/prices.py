@@ -19,9 +19,10 @@ from convertible_cli.solvers.shared.options import Appraiser, Options
 from convertible_cli.solvers.shared.smoothing import best_prices
 
 _MOST_ROUNDS = 25
+# Prices can be found only once each item has ways to use more, and less, of each limit.
+_ROUNDS_WITH_EACH_KIND = 2
 _MOST_BOXES_AN_ITEM = 256
-_MOST_BOXES = 400_000
-_FEWEST_BOXES_AN_ITEM = 4
+_MOST_BOXES = 100_000
 # Each round solves for the options known only to this share of what the last new ones gained.
 _PRECISION = 0.02
 # The options beside an item's best are first this many sds of its demand away, and nearer in each round.
@@ -48,14 +49,16 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
     appraiser = reach.appraiser
     capacity = appraiser.task.resources.capacity
     count = len(appraiser.costs)
-    most_boxes = int(np.clip(_MOST_BOXES // count, _FEWEST_BOXES_AN_ITEM, _MOST_BOXES_AN_ITEM))
+    most_boxes = min(_MOST_BOXES // count, _MOST_BOXES_AN_ITEM)
     prices = np.zeros(len(capacity)) if guess is None else guess
     step = _FIRST_STEP if guess is None else _FIRST_STEP_FROM_A_GUESS
     slack = np.inf
     best = None
-    for _ in range(_MOST_ROUNDS):
+    for round_ in range(_MOST_ROUNDS):
         before = _least_priced(known, prices)
-        found = best_options(reach, prices, before, slack, most_boxes)
+        found = best_options(
+            reach, prices, before, slack, most_boxes, each_kind=round_ < _ROUNDS_WITH_EACH_KIND
+        )
         bound = float(found.lowest.sum() - prices @ capacity)
         if best is None or bound > best.bound:
             best = Pricing(prices, found.lowest, bound, known)

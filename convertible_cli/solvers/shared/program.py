@@ -5,6 +5,8 @@
 An item with one option is left out. One with too many to list comes as a range: see `ranges.py`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from convertible_cli.arrays import Floats
@@ -19,6 +21,16 @@ _MOST_PASSES = 10
 _STANDARD_COST = 1e6
 _STANDARD_CAPACITY = 1e5
 _FEASIBILITY_TOLERANCE = 1e-8
+# On thousands of options for a few items, these steps of HiGHS take ten times as long as its search does.
+_HIGHS_OPTIONS: dict[str, Any] = {
+    "presolve": "off",
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def choose_options(
@@ -105,6 +117,7 @@ class _Model:
             mip_rel_gap=0.0,
             mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
             mip_max_nodes=nodes,
+            **_HIGHS_OPTIONS,
         )
         if answer is None:
             return None, to_beat

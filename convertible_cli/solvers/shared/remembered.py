@@ -1,28 +1,28 @@
-"""Demand that remembers its expected shortage at the whole-unit levels that a search keeps coming back to."""
+"""Demand that remembers its figures at the whole-unit levels that a search keeps coming back to."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from convertible_cli.arrays import Floats
+from convertible_cli.arrays import Floats, Indices
 from convertible_cli.demand.base import Demand
 
 _MOST_CELLS = 4_000_000
-_MOST_CELLS_AN_ITEM = 256
+_MOST_CELLS_AN_ITEM = 2_048
 _FEWEST_CELLS_AN_ITEM = 4
 
 
 class Remembered(Demand):
-    """The same demand. Each item has a row of cells, and a level takes the cell of its remainder."""
+    """The same demand, with a memory for its expected shortage and its chance of no shortage."""
 
     per_item = ("mean", "sd", "row")
 
     def __init__(self, demand: Demand) -> None:
         super().__init__(demand.mean, demand.sd)
-        count = len(demand.mean)
-        self.row = np.arange(count)
+        self.row = np.arange(len(demand.mean))
         self._demand = demand
-        self._width = int(np.clip(_MOST_CELLS // count, _FEWEST_CELLS_AN_ITEM, _MOST_CELLS_AN_ITEM))
-        self._levels = np.full(count * self._width, np.nan)
-        self._shortages = np.empty(count * self._width)
+        self._shortage = _Memory(demand, lambda part, level: part.expected_shortage(level))
+        self._chance = _Memory(demand, lambda part, level: part.cdf(level))
 
     def tail(self, level: Floats) -> Floats:
         return self._demand.take(self.row).tail(level)
@@ -30,29 +30,47 @@ class Remembered(Demand):
     def tail_quantile(self, tail: Floats) -> Floats:
         return self._demand.take(self.row).tail_quantile(tail)
 
-    def cdf(self, level: Floats) -> Floats:
-        return self._demand.take(self.row).cdf(level)
-
     def density_swing(self, level: Floats) -> Floats | None:
         return self._demand.take(self.row).density_swing(level)
 
-    def expected_shortage(self, level: Floats) -> Floats:
-        levels = level.ravel()
-        rows = np.broadcast_to(self.row, level.shape).ravel()
-        cells = rows * self._width + np.floor(levels).astype(np.int64) % self._width
-        shortage = self._shortages[cells]
-        missed = np.flatnonzero(self._levels[cells] != levels)
-        if missed.size:
-            shortage[missed] = self._learn(rows[missed], levels[missed], cells[missed])
-        return shortage.reshape(level.shape)
+    def cdf(self, level: Floats) -> Floats:
+        return self._chance.at(self.row, level)
 
-    def _learn(self, rows: np.ndarray, levels: Floats, cells: np.ndarray) -> Floats:
-        """Work out each distinct level once, and keep one for each cell."""
+    def expected_shortage(self, level: Floats) -> Floats:
+        return self._shortage.at(self.row, level)
+
+
+class _Memory:
+    """Each item has a row of cells, and a level takes the cell of its remainder."""
+
+    def __init__(self, demand: Demand, figure: Callable[[Demand, Floats], Floats]) -> None:
+        self._demand = demand
+        self._figure = figure
+        count = len(demand.mean)
+        of_use = 4 * float((demand.mean + demand.sd).max()) + 16
+        self._width = int(max(min(_MOST_CELLS // count, _MOST_CELLS_AN_ITEM, of_use), _FEWEST_CELLS_AN_ITEM))
+        self._is_filled = np.zeros(count * self._width, dtype=bool)
+        self._levels = np.zeros(count * self._width)
+        self._figures = np.zeros(count * self._width)
+
+    def at(self, row: Indices, level: Floats) -> Floats:
+        levels = level.ravel()
+        rows = np.broadcast_to(row, level.shape).ravel()
+        cells = rows * self._width + np.floor(levels).astype(np.int64) % self._width
+        figures = self._figures[cells]
+        missed = np.flatnonzero(~self._is_filled[cells] | (self._levels[cells] != levels))
+        if missed.size:
+            figures[missed] = self._learn(rows[missed], levels[missed], cells[missed])
+        return figures.reshape(level.shape)
+
+    def _learn(self, rows: Indices, levels: Floats, cells: Indices) -> Floats:
+        """Work out one level for each cell and keep it. Other levels that want the same cell are not kept."""
         first, owner = np.unique(cells, return_index=True, return_inverse=True)[1:]
-        kept = self._demand.take(rows[first]).expected_shortage(levels[first])
+        kept = self._figure(self._demand.take(rows[first]), levels[first])
+        self._is_filled[cells[first]] = True
         self._levels[cells[first]] = levels[first]
-        self._shortages[cells[first]] = kept
-        shortage = kept[owner]
+        self._figures[cells[first]] = kept
+        figures = kept[owner]
         if (others := np.flatnonzero(levels != levels[first][owner])).size:
-            shortage[others] = self._demand.take(rows[others]).expected_shortage(levels[others])
-        return shortage
+            figures[others] = self._figure(self._demand.take(rows[others]), levels[others])
+        return figures

@@ -59,8 +59,8 @@ class _Effort:
 
 
 _GLANCE = _Effort(options=10_000, work=1_000_000, columns=0, nodes=0)
-_SHORT_TRY = _Effort(options=60_000, work=6_000_000, columns=10_000, nodes=3_000)
-_TO_MEET_THE_GAP = _Effort(options=200_000, work=12_000_000, columns=30_000, nodes=10_000)
+_SHORT_TRY = _Effort(options=60_000, work=3_000_000, columns=10_000, nodes=3_000)
+_TO_MEET_THE_GAP = _Effort(options=200_000, work=6_000_000, columns=15_000, nodes=10_000)
 _FOR_A_PROOF = _Effort(options=500_000, work=60_000_000, columns=100_000, nodes=200_000)
 
 
@@ -98,6 +98,8 @@ class _Search:
         round_blend(best, blend, known, pricing.prices, self.capacity)
 
         items = len(self.task.costs)
+        if _FEW_ITEMS < items <= _MOST_ITEMS_TO_TRY and not self.is_close():
+            self.raise_bound(pricing, _GLANCE, to_proof=False)
         for size in _CORES if items > _FEW_ITEMS else ():
             if best.gap > max(self.allowed_gap(), USUAL_GAP * abs(best.cost)):
                 core = Options.joined(nearest_to_best(known, pricing.prices, size), best.chosen).distinct()
