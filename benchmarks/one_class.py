@@ -14,6 +14,12 @@ from convertible_cli import Instance, solve, sweep
 from convertible_cli.analysis.experiment import random_instance
 
 _IMPORTS = "numpy, scipy.special, typer, rich.table, yaml"
+# Typer loads more of itself, and pydantic, only when it parses a command line.
+_EMPTY_COMMAND = f"""
+import {_IMPORTS}
+def command(name: str = ""): ...
+typer.run(command)
+"""
 
 
 def run() -> Iterator[Check]:
@@ -23,7 +29,7 @@ def run() -> Iterator[Check]:
     yield from _against_cvxpy(instance.with_model("distribution-free-signed"))
     yield from _sweeps(instance)
     yield from _large_quantities(random_instance(rng, 100_000))
-    yield _start_up()
+    yield from _start_up()
 
 
 def _against_one_pass(instance: Instance) -> Check:
@@ -90,8 +96,13 @@ def _peak_bytes(instance: Instance) -> int:
     return peak
 
 
-def _start_up() -> Check:
-    command = process(Path(sys.executable).with_name("convert"), "solve", "instance.yaml")
-    imports = process(sys.executable, "-c", f"import {_IMPORTS}")
-    times = side_by_side(command, imports, rounds=15)
-    return ratio(f"`convert solve instance.yaml` / importing {_IMPORTS}", *times, at_most=1.2)
+def _start_up() -> Iterator[Check]:
+    ours, empty, imports = side_by_side(
+        process(Path(sys.executable).with_name("convert"), "solve", "instance.yaml"),
+        process(sys.executable, "-c", _EMPTY_COMMAND),
+        process(sys.executable, "-c", f"import {_IMPORTS}"),
+        rounds=15,
+    )
+    name = "`convert solve instance.yaml` / an empty Typer command that imports the same libraries"
+    yield ratio(name, ours, empty, at_most=1.2)
+    yield ratio(f"  the same / only importing {_IMPORTS}", ours, imports, at_most=1.5)

@@ -10,7 +10,7 @@ Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Rows = Indices | slice
 
-BLOCK = 16_384
+BLOCK = 32_768
 """Arrays of this many items stay in the processor's cache from one step of a formula to the next."""
 
 # When this share of the leading rows is wanted, a view of them all is cheaper than a copy of those wanted.
@@ -18,7 +18,7 @@ _NEARLY_ALL = 0.9
 
 
 def blocks(count: int) -> list[slice]:
-    """Cut `count` rows into blocks. A long formula runs about twice as fast a block at a time."""
+    """Cut `count` rows into blocks. A long formula runs faster a block at a time."""
     return [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
 
 

@@ -108,11 +108,11 @@ class Curves:
         """
         if cheaper is None:
             cheaper = price < self.purchase_cost
+        if cheaper.all():
+            return self._capped(_units_wanted(self.stock_cost, price, self.required))
         if self.max_purchase is None:
             # No higher price is ever paid, and `StockCost` is quickest with prices that could be.
             price = np.minimum(price, self.purchase_cost)
-            units = _units_wanted(self.stock_cost, price, self.required)
-            return self._capped(np.where(cheaper, units, 0.0))
         units = _units_wanted(self.stock_cost, price, self.required)
         return self._capped(np.where(cheaper, units, self._beyond_purchases(units)))
 

@@ -31,17 +31,18 @@ class Bracket:
     """Two points with the answer between them: `low` wants more than `units`, and `high` does not.
 
     An item that wants the same at both ends is settled. Only the open ones, `items`, are worked on:
-    `wants`, `low.convert` and `high.convert` hold just those. The `high` that is given covers all items.
+    `wants`, `low.convert` and `high.convert` hold just those. `convert` has the others' conversions too.
     """
 
-    def __init__(self, units: float, items: Rows, wants: Wants, low: Point, high: Point) -> None:
+    def __init__(
+        self, units: float, items: Rows, wants: Wants, low: Point, high: Point, convert: Floats
+    ) -> None:
         self.units = units
         self.items = items
         self.wants = wants
         self.low = low
-        self.high = high.take(items)
-        # Every item's conversions, which are final for those that have been dropped.
-        self._convert = high.convert.copy()
+        self.high = high
+        self._convert = convert.copy()
 
     def close(self) -> Point:
         """The answer, which uses all the units. The search can end in three ways."""

@@ -84,15 +84,16 @@ class LineSearch:
             return low
         items = differing_rows(low.convert, high.convert)
         wants = Wants(self.curves.take(items), self.cost[items])
-        return Bracket(units, items, wants, low.take(items), high).close()
+        return Bracket(units, items, wants, low.take(items), high.take(items), high.convert).close()
 
     def _bracket(self, units: float, value: float, high: Point) -> Bracket:
         """From λ = `value` up to `high`. The caller checks that its low end does want too many."""
         items = np.flatnonzero(self._last_value > value)
         wants = Wants(self.curves.take(items), self.cost[items])
         wanted = np.minimum(wants.at(value), self._plenty)
-        total = high.total + float((wanted - high.convert[items]).sum())
-        return Bracket(units, items, wants, Point(value, wanted, total), high)
+        high_end = high.take(items)
+        low_end = Point(value, wanted, high.total + float((wanted - high_end.convert).sum()))
+        return Bracket(units, items, wants, low_end, high_end, high.convert)
 
     # Where to start. None of this changes the answer.
 
