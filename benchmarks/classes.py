@@ -3,36 +3,41 @@
 import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from benchmarks.measure import Check, peak_gib, ratio, side_by_side
 from convertible_cli import Instance, Plan, solve
 from convertible_cli.analysis.experiment import random_instance
+from convertible_cli.arrays import places_in_runs
 from convertible_cli.model.plan import price_plan
 from convertible_cli.solvers.highs import Program
 
-_CLASSES, _OPEN = 20, 5
+_CLASSES = 20
+_OPEN = 5
+_HIGHS_DEFAULTS = {"presolve": "choose", "primal_feasibility_tolerance": 1e-7}
 
 
 def run() -> Iterator[Check]:
-    small, large = graded(10_000), graded(100_000)
-    ours, tenfold = side_by_side(lambda: solve(small), lambda: solve(large), rounds=3)
+    small = graded(10_000)
+    ours, tenfold = side_by_side(partial(solve, small), partial(solve, graded(100_000)), rounds=3)
+    # It takes over a minute, so it runs once.
     start = time.perf_counter()
     cost = _unit_program(small)
-    yield ratio(
-        "LP with a column a unit / ours, 10,000 items", time.perf_counter() - start, ours, at_least=50
-    )
-    yield Check("  relative difference in cost", abs(cost / solve(small).cost - 1), at_most=1e-9)
-    yield ratio("100,000 items / 10,000 items, 20 classes", tenfold, ours, at_most=20)
+    theirs = time.perf_counter() - start
+    name = "HiGHS on an LP with a column a unit / ours: 10,000 items, 20 classes, 5 open to each"
+    yield ratio(name, theirs, ours, at_least=50)
+    yield Check("  the relative difference in their costs", abs(cost / solve(small).cost - 1), at_most=1e-9)
+
+    yield ratio("100,000 such items / 10,000", tenfold, ours, at_most=20)
     alone = "from benchmarks.classes import graded, solve; solve(graded(100_000))"
-    yield Check("  its peak memory, GiB", peak_gib([sys.executable, "-c", alone]), at_most=2)
+    yield Check("  their peak memory, GiB", peak_gib([sys.executable, "-c", alone]), at_most=2)
 
     free = random_instance(np.random.default_rng(4), 1_000)
     capped = solve(free.replace(budget=0.7 * solve(free).spend))
-    yield Check(
-        "gap under a budget, 1,000 items, percent", 100 * (1 - capped.lower_bound / capped.cost), at_most=0.01
-    )
+    gap = 100 * (1 - capped.lower_bound / capped.cost)
+    yield Check("the gap to the lower bound, 1,000 items under a budget, %", gap, at_most=0.01)
 
 
 def graded(items: int) -> Instance:
@@ -51,27 +56,29 @@ def graded(items: int) -> Instance:
 
 
 def _unit_program(instance: Instance) -> float:
-    """The plain LP in HiGHS. Units below T are always wanted, and those above S never."""
-    spread, count = instance.shortage_cost - instance.salvage, len(instance)
+    """The cost by the plain LP. Units below T are always wanted, and those above S never."""
+    count = len(instance)
+    spread = instance.shortage_cost - instance.salvage
     price = instance.conversion_cost + instance.convertible_salvage
 
     def wanted(at: np.ndarray) -> np.ndarray:
-        return np.maximum(instance.demand.tail_quantile((at - instance.salvage) / spread) - instance.stock, 0)
+        level = instance.demand.tail_quantile((at - instance.salvage) / spread)
+        return np.maximum(level - instance.stock, 0)
 
     sure = np.floor(wanted(instance.purchase_cost))
-    room = (np.ceil(wanted(price.min(axis=1))) - sure).astype(int)
-    owner = np.repeat(np.arange(count), room)
-    level = (instance.stock + sure)[owner] + np.arange(len(owner)) - (np.cumsum(room) - room)[owner]
+    owner, place = places_in_runs(np.ceil(wanted(price.min(axis=1))) - sure)
+    level = (instance.stock + sure)[owner] + place
     shortage = instance.demand.take(owner).expected_shortage
     worth = instance.salvage[owner] + spread[owner] * (shortage(level) - shortage(level + 1))
 
-    items, classes = np.nonzero(np.isfinite(price))
+    # A row for each item, whose sources supply its units, and then one for each class.
     program = Program(np.append(sure, np.zeros(_CLASSES)), np.append(sure, instance.convertible_units))
+    items, classes = np.nonzero(np.isfinite(price))
     flows = program.add(price[items, classes], np.inf, (items, 1.0), (count + classes, 1.0))
     bought = program.add(instance.purchase_cost, np.inf, (np.arange(count), 1.0))
     program.add(-worth, 1.0, (owner, -1.0))
-    # HiGHS's own defaults.
-    values = program.solve(presolve="choose", primal_feasibility_tolerance=1e-7).values
+    values = program.solve(**_HIGHS_DEFAULTS).values
+
     convert_from = np.zeros(price.shape)
     convert_from[items, classes] = values[flows]
     return price_plan(instance, Plan(convert_from, values[bought])).cost

@@ -7,6 +7,7 @@ from convertible_cli import Instance
 from convertible_cli.analysis.experiment import random_instance
 from convertible_cli.solvers.curves import Curves
 from convertible_cli.solvers.line_search import LineSearch
+from convertible_cli.solvers.line_search.jumps import Jumps
 from tests.instances import awkward
 
 
@@ -50,9 +51,12 @@ def test_any_guess_gives_the_same_answer(seed, whole):
 
 
 @pytest.mark.parametrize("whole", [True, False])
-@pytest.mark.parametrize("count", [1, 2, 3, 12])
-def test_solving_each_answers_every_position_once(count, whole):
-    instance = random_instance(np.random.default_rng(0), 20).replace(convertible_units=6_000)
+@pytest.mark.parametrize("count", [1, 2, 3, 60])
+@pytest.mark.parametrize("max_purchase", [None, 50])
+def test_solving_each_answers_every_position_once(max_purchase, count, whole):
+    """With many points, several lie on one jump."""
+    instance = random_instance(np.random.default_rng(0), 20)
+    instance = instance.replace(convertible_units=6_000, max_purchase=max_purchase)
     search = search_for(instance, whole)
     units = np.linspace(100, 6_000, count).round()
     answers = list(search.solve_each(units))
@@ -90,3 +94,37 @@ def test_a_staircase_takes_far_fewer_passes_than_bisection(passes, whole):
         convertible_units=5_000,
     )
     assert passes(instance, whole) <= 6
+
+
+def test_a_secant_that_stalls_gives_way_to_bisection(monkeypatch):
+    instance = random_instance(np.random.default_rng(0), 20).replace(purchase_cost=None)
+    search = search_for(instance, whole=False)
+    units = instance.convertible_units[0]
+    expected = search.solve(units).value
+    monkeypatch.setattr(Jumps, "predict", lambda self, older, newer, units, low, high: (low, False))
+    assert search.solve(units).value == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize(("items", "least_share"), [(5_000, 0.8), (70_000, 0.98)])
+def test_a_long_list_starts_just_under_the_answer(items, least_share, monkeypatch):
+    instance = random_instance(np.random.default_rng(0), items)
+    tried = []
+    bracket = LineSearch._bracket
+
+    def recording(search, units, value, high):
+        tried.append(value)
+        return bracket(search, units, value, high)
+
+    monkeypatch.setattr(LineSearch, "_bracket", recording)
+    answer = search_for(instance, whole=False).solve(instance.convertible_units[0])
+    assert least_share * answer.value < tried[-1] < answer.value
+
+
+@pytest.mark.parametrize(("whole", "size", "most"), [(False, 1, 5.5), (True, 1, 0.5), (True, 1000, 3.6)])
+def test_awkward_instances_take_a_few_passes_on_average(passes, whole, size, most):
+    counts = []
+    for seed in range(12):
+        instance = awkward(seed, count=20, models=("normal", "lognormal", "poisson"))
+        instance = instance.replace(mean=size * instance.mean, sd=size * instance.sd)
+        counts.append(passes(instance.replace(convertible_units=size * (10 + 9 * seed)), whole))
+    assert np.mean(counts) <= most
