@@ -100,7 +100,7 @@ def experiment(
     instances = whole_number(instances, argument("instances"), 1, limits.EXPERIMENT_INSTANCES)
     seed = whole_number(seed, argument("seed"), 0, limits.SEED)
     if not 0 <= cv[0] <= cv[1] <= _LARGEST_CV:
-        text = f"give a low and a high value with 0 <= LOW <= HIGH <= {_LARGEST_CV:g}, such as 0.1 and 0.3."
+        text = f"give a low and then a high value, both from 0 to {_LARGEST_CV:g}."
         raise InputError(Problem(text, argument("cv")))
 
     rng = np.random.default_rng(seed)

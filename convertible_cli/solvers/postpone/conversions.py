@@ -84,7 +84,9 @@ class Conversions:
         """Equation (1) in each scenario. The arguments are as in a `Response`."""
         instance = self.instance
         buying = self.paid_for(purchase).sum()
-        converting = np.einsum("kj,ksj->s", outlay(self.stage.unit_cost, np.ones(1)), convert_from)
+        # A closed pair has no units, so any finite cost will do for it.
+        finite_cost = np.where(np.isinf(self.stage.unit_cost), 0.0, self.stage.unit_cost)
+        converting = np.einsum("kj,ksj->s", finite_cost, convert_from)
         all_salvaged = (instance.convertible_salvage * instance.convertible_units).sum()
         return self.stage.stock_cost.cost(level).sum(axis=1) + converting + buying - all_salvaged
 

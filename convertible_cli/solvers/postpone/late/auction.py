@@ -9,7 +9,7 @@ class has both a λ above 0 and units to spare, those are the conditions for the
 Bidding then starts again, a little below those prices and with a smaller step.
 
 `solvers.classes` is exact, but solves several linear programs for one scenario, and a search here solves
-some 50,000 scenarios.
+tens of thousands.
 """
 
 import numpy as np
