@@ -57,6 +57,6 @@ def test_some_items_of_a_gamma_table_answer_as_they_do_in_the_whole():
 
 def test_gamma_items_get_a_table_until_there_are_too_many(monkeypatch):
     monkeypatch.setattr(gamma, "_MOST_ITEMS", 3)
-    (tabled, table), _ = tabulated(from_moments("gamma", MEANS, SDS)).parts
+    (tabled, table), _ = tabulated(from_moments("gamma", MEANS[:8], SDS[:8])).parts
     assert isinstance(table, gamma.GammaTable)
     assert len(tabled) == 3
