@@ -14,7 +14,7 @@ from convertible_cli.forecast.runs import chance_of_no_sales
 from convertible_cli.messages import Notice, argument
 
 # An end is doubted when sales like the earlier ones would give it less often than this.
-_BY_CHANCE = 0.002
+_BY_CHANCE = 0.003
 # A period with more than this share of its usual sales moves a plan too little to be worth leaving out.
 _NEARLY_WHOLE = 0.85
 # The share of the items, by weight, that must fall together.
@@ -24,6 +24,7 @@ _MOST_WEIGHT = 25.0
 _LEAST_SPREAD = 0.005
 _LEVEL_PERIODS = 5
 _LEAST_ERRORS = 3
+_SPIKE_ERRORS = 3.0
 _PERIODS_COMPARED = 36
 _MOST_ITEMS = 5_000
 
@@ -127,8 +128,8 @@ def _cut_off_share(history: History) -> float | None:
         return None
 
     count, spread = _root_errors(index, expected)
-    fall = np.sqrt(index[-1]) - np.sqrt(expected[-1])
-    if count < _LEAST_ERRORS or stdtr(count, fall / max(spread, least_spread)) >= _BY_CHANCE:
+    spread = max(spread, least_spread / np.sqrt(expected[-1]))
+    if count < _LEAST_ERRORS or stdtr(count, (np.sqrt(share) - 1) / spread) >= _BY_CHANCE:
         return None
     return share
 
@@ -183,19 +184,23 @@ def _recent_level(index: Floats) -> Floats:
 
 
 def _level_with_season(index: Floats, cycle: int) -> Floats:
-    """For each period, the one a cycle earlier, times the recent growth. NaN in the first cycle."""
+    """For each period, its usual value in earlier cycles, times the recent growth. NaN in the first cycle."""
     expected = np.full(len(index), np.nan)
     if len(index) > cycle:
-        earlier = index[:-cycle]
+        earlier = index[:-cycle].copy()
+        for row in range(cycle, len(earlier)):
+            earlier[row] = (earlier[row] + earlier[row - cycle]) / 2
         growth = _recent_level(index[cycle:] / np.where(earlier > 0, earlier, np.nan))
         expected[cycle:] = earlier * np.where(np.isnan(growth), 1.0, growth)
     return expected
 
 
 def _root_errors(index: Floats, expected: Floats) -> tuple[int, float]:
-    """How many earlier periods had an expectation, and their typical error on a square-root scale."""
-    errors = np.sqrt(index[:-1]) - np.sqrt(expected[:-1])
-    errors = errors[~np.isnan(errors)]
+    """How many earlier periods had an expectation, and the typical error in the root of their share of it."""
+    known = expected[:-1] > 0
+    if not known.any():
+        return 0, np.inf
+    errors = np.sqrt(index[:-1][known] / expected[:-1][known]) - 1
     # A past spike says nothing of how far sales can fall.
-    errors = np.minimum(errors, 5 * np.median(np.abs(errors)))
+    errors = np.minimum(errors, _SPIKE_ERRORS * np.median(np.abs(errors)))
     return len(errors), float(np.sqrt(np.mean(errors**2)))

@@ -19,7 +19,7 @@ _MOST_REPLAYED = 104
 # A forecast from fewer periods than this is a guess, and its error says little.
 _LEAST_PAST = 2
 # Other items count only in a crowd, where no single one can sway the rest.
-_TOO_FEW_PEERS = 3
+_TOO_FEW_PEERS = 9
 _PEERS_FOR_HALF_TRUST = 10
 _PEER_EVIDENCE = 20.0
 _MOST_LOSS_OF_ONE_PEER = 0.5

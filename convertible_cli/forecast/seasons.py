@@ -116,7 +116,8 @@ def _shared_factors(replay: Replay, usual: Floats, cycle: int) -> Floats:
     voice = 1 / (size + _FULL_VOICE)[:, None]
     sold = _in_earlier_cycles(replay.sales @ voice, cycle, _SHARED_KEPT)
     expected = _in_earlier_cycles(usual @ voice, cycle, _SHARED_KEPT)
-    swing = (sold + TINY) / (expected + TINY) - 1
+    # It fades in with the number of items, so that adding one never changes much.
+    swing = ((sold + TINY) / (expected + TINY) - 1) * min(2 * replay.peer_trust, 1.0)
 
     # The strength is the slope of the item's own swings on the shared ones, over the periods before each.
     periods = len(usual)

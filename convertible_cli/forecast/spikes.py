@@ -10,10 +10,11 @@ import numpy as np
 from scipy.special import stdtr
 
 from convertible_cli.arrays import Floats, Indices, Mask
+from convertible_cli.forecast.history import CYCLES
 
 # Each period of each item is tested, so chance must be very unlikely to explain one.
 _BY_CHANCE = 2e-6
-_TIMES_NEIGHBOURS = 1.8
+_TIMES_USUAL = 1.8
 _PERIODS_COMPARED = 24
 _NEAREST = 8
 _LEAST_PERIODS = 5
@@ -22,9 +23,12 @@ _STEADY_SHARE = 0.8
 _STEADY_SPREAD = 0.75
 # However even its other periods happen to be, an item is taken to vary by this share of its mean.
 _LEAST_SPREAD = 0.05
+# Whole units are also taken to have this share of a Poisson's variance.
+_LEAST_OF_POISSON = 0.5
 # A second period this many times the median is another spike, and is not part of the usual scatter.
 _SECOND_SPIKE = 4.0
 _LEAST_ITEMS_TOGETHER = 3
+_RAISED = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,90 +49,119 @@ NO_SPIKES = Spikes(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.ze
 
 def find_spikes(sales: Floats, cycle: int) -> Spikes:
     """`sales` has a row a period and a column an item, and is NaN where not observed."""
-    rows, items = _candidates(sales)
-    if not rows.size:
-        return NO_SPIKES
-    sold = sales[rows, items]
-    others = _periods_around(sales, rows, items)
-    usable = np.count_nonzero(others > 0, axis=1) >= _LEAST_PERIODS
-    rows, items, sold, others = rows[usable], items[usable], sold[usable], others[usable]
-
-    extreme = _is_extreme(sold, others)
-    rows, items, sold, others = rows[extreme], items[extreme], sold[extreme], others[extreme]
-    if not rows.size:
-        return NO_SPIKES
-    level = np.nanmean(others, axis=1)
-    in_season = _in_other_cycles(sales, rows, items, cycle)
-    recurs = in_season >= np.sqrt(sold * level)
-    # With no other cycle to look at, a peak that most items share is more likely the season than an order.
-    shared = np.isnan(in_season) & _is_shared(sales, rows)
-    limit = np.fmax(np.fmax.reduce(others[:, :_NEAREST], axis=1), np.fmax(in_season, level))
-    lone = ~recurs & ~shared & (sold > limit)
-    return Spikes(rows[lone], items[lone], sold[lone], limit[lone])
-
-
-def _candidates(sales: Floats) -> tuple[Indices, Indices]:
-    """The periods that stand well above both of their neighbours, of the items that nearly always sell."""
     periods = np.count_nonzero(~np.isnan(sales), axis=0)
-    regular = np.flatnonzero(np.count_nonzero(sales > 0, axis=0) >= _STEADY_SHARE * np.maximum(periods, 1))
-    own = sales[:, regular]
-    neighbours = np.zeros(own.shape)
-    neighbours[1:] = own[:-1]
-    np.fmax(neighbours[:-1], own[1:], out=neighbours[:-1])
-    rows, places = np.nonzero((own > 0) & ~(own <= _TIMES_NEIGHBOURS * neighbours))
-    return rows, regular[places]
+    selling = np.count_nonzero(sales > 0, axis=0)
+    regular = np.flatnonzero((selling >= _STEADY_SHARE * periods) & (selling > _LEAST_PERIODS))
+    if not regular.size:
+        return NO_SPIKES
+    sales = sales[:, regular]
+    in_season, cycles_known = _in_other_cycles(sales, cycle)
+    is_count = (np.nan_to_num(sales) % 1 == 0).all(axis=0)
+    above_neighbours = _is_above_neighbours(sales)
+    limits = np.full(sales.shape, np.nan)
+
+    # Against the periods nearby, unless the season explains it.
+    rows, items = np.nonzero(above_neighbours & ~(sales < _TIMES_USUAL * in_season))
+    others = _periods_around(sales, rows, items, cycle=None)
+    extreme = _is_extreme(sales[rows, items], others, is_count[items].astype(float))
+    rows, items, others = rows[extreme], items[extreme], others[extreme]
+    level = np.nanmean(others, axis=1)
+    recurs = in_season[rows, items] >= np.sqrt(sales[rows, items] * level)
+    # With no other cycle to look at, a peak that most items share is more likely the season than an order.
+    shared = (cycles_known[rows, items] == 0) & _is_shared(sales, rows)
+    limit = np.fmax(np.fmax.reduce(others[:, :_NEAREST], axis=1), np.fmax(in_season[rows, items], level))
+    limits[rows, items] = np.where(recurs | shared, np.nan, limit)
+
+    # Against the same period of other cycles, since a strong season hides a spike in the first test.
+    # With one other cycle alone, it takes the neighbours to tell a spike now from a dip then.
+    relative = sales / np.where(in_season > 0, in_season, np.nan)
+    rows, items = np.nonzero(_is_above_neighbours(relative) & (above_neighbours | (cycles_known > 1)))
+    usual = in_season[rows, items]
+    others = _periods_around(relative, rows, items, cycle)
+    extreme = _is_extreme(relative[rows, items], others, is_count[items] / usual)
+    rows, items = rows[extreme], items[extreme]
+    limit = usual[extreme] * np.fmax(np.fmax.reduce(others[extreme, :_NEAREST], axis=1), 1.0)
+    limits[rows, items] = np.fmin(limits[rows, items], np.where(is_count[items], np.rint(limit), limit))
+
+    rows, items = np.nonzero(limits < sales)
+    return Spikes(rows, regular[items], sales[rows, items], limits[rows, items])
 
 
-def _periods_around(sales: Floats, rows: Indices, items: Indices) -> Floats:
-    """For each candidate, the item's nearest other periods, nearest first, less any one second spike."""
-    periods = np.arange(len(sales))
+def _is_above_neighbours(table: Floats) -> Mask:
+    """The periods that stand well above both of their neighbours, or above the only one known."""
+    neighbours = np.full(table.shape, np.nan)
+    neighbours[1:] = table[:-1]
+    np.fmax(neighbours[:-1], table[1:], out=neighbours[:-1])
+    return (table > 0) & ~(table <= _TIMES_USUAL * neighbours)
+
+
+def _periods_around(table: Floats, rows: Indices, items: Indices, cycle: int | None) -> Floats:
+    """For each candidate, its item's nearest other periods, nearest first, less any one second spike.
+
+    Periods a whole number of `cycle`s away are left out too, since they were measured against the candidate.
+    """
+    distinct, places = np.unique(rows, return_inverse=True)
     offsets = np.arange(1, _PERIODS_COMPARED + 1).repeat(2) * np.tile([-1, 1], _PERIODS_COMPARED)
-    around = periods[:, None] + offsets
-    inside_first = np.argsort((around < 0) | (around >= len(sales)), axis=1, kind="stable")
-    nearest = np.take_along_axis(around, inside_first, axis=1)[:, : min(_PERIODS_COMPARED, len(sales) - 1)]
-    others = sales[nearest[rows], items[:, None]]
+    around = distinct[:, None] + offsets
+    unusable = (around < 0) | (around >= len(table))
+    if cycle is not None:
+        unusable |= offsets % cycle == 0
+    nearest = np.argsort(unusable, axis=1, kind="stable")[:, :_PERIODS_COMPARED]
+    around = np.take_along_axis(np.where(unusable, -1, around), nearest, axis=1)[places]
+    others = np.where(around >= 0, table[around, items[:, None]], np.nan)
 
     known = np.count_nonzero(~np.isnan(others), axis=1)
-    if others.size:
-        median = np.sort(others, axis=1)[np.arange(len(rows)), np.minimum(known // 2, others.shape[1] - 1)]
-        high = others > _SECOND_SPIKE * median[:, None]
-        others[high & (high.sum(axis=1, keepdims=True) == 1)] = np.nan
+    median = np.sort(others, axis=1)[np.arange(len(rows)), known // 2]
+    high = others > _SECOND_SPIKE * median[:, None]
+    others[high & (high.sum(axis=1, keepdims=True) == 1)] = np.nan
     return others
 
 
-def _is_extreme(sold: Floats, others: Floats) -> Mask:
+def _is_extreme(amounts: Floats, others: Floats, unit: Floats) -> Mask:
     """Whether the other periods are steady and would almost never give so much.
 
-    Cube roots make skewed sales nearly normal, so Student's t applies to them.
+    `unit` is what one whole unit sold counts as, and 0 for fractional sales. Cube roots make skewed sales
+    nearly normal, so Student's t applies to them.
     """
     count = np.count_nonzero(~np.isnan(others), axis=1)
-    mean = np.nanmean(others, axis=1)
-    steady = np.nanstd(others, axis=1) <= _STEADY_SPREAD * mean
+    mean = np.nansum(others, axis=1) / np.maximum(count, 1)
+    extreme = (np.count_nonzero(others > 0, axis=1) >= _LEAST_PERIODS) & (amounts > _TIMES_USUAL * mean)
+    count = count[extreme]
+    mean = mean[extreme]
+    others = others[extreme] / mean[:, None]
 
-    is_count = (np.nan_to_num(others) == np.rint(np.nan_to_num(others))).all(axis=1)
-    least_spread = np.maximum(is_count * np.sqrt(0.5 / mean), _LEAST_SPREAD)
-    roots = np.cbrt(others / mean[:, None])
-    spread = np.maximum(np.nanstd(roots, axis=1, ddof=1), least_spread / 3)
-    distance = (np.cbrt(sold / mean) - np.nanmean(roots, axis=1)) / (spread * np.sqrt(1 + 1 / count))
-    extreme = steady & (sold > _TIMES_NEIGHBOURS * mean)
-    extreme[extreme] = stdtr(count[extreme] - 1, -distance[extreme]) < _BY_CHANCE
+    steady = np.nanstd(others, axis=1) <= _STEADY_SPREAD
+    least_spread = np.maximum(np.sqrt(_LEAST_OF_POISSON * unit[extreme] / mean), _LEAST_SPREAD)
+    roots = np.cbrt(others)
+    spread = np.maximum(np.nanstd(roots, axis=1, ddof=1), least_spread / 3) * np.sqrt(1 + 1 / count)
+    distance = (np.cbrt(amounts[extreme] / mean) - np.nanmean(roots, axis=1)) / spread
+    extreme[extreme] = steady & (stdtr(count - 1, -distance) < _BY_CHANCE)
     return extreme
 
 
-def _in_other_cycles(sales: Floats, rows: Indices, items: Indices, cycle: int) -> Floats:
-    """The most that each item sold a cycle before or after. NaN if neither is known."""
-    # A holiday falls a week earlier or later from year to year.
-    slack = np.array([-1, 0, 1] if cycle > 12 else [0])
-    places = rows[:, None] + np.concatenate([slack - cycle, slack + cycle])
-    inside = (places >= 0) & (places < len(sales))
-    amounts = sales[np.clip(places, 0, len(sales) - 1), items[:, None]]
-    return np.fmax.reduce(np.where(inside, amounts, np.nan), axis=1)
+def _in_other_cycles(sales: Floats, cycle: int) -> tuple[Floats, Indices]:
+    """For each period, the most sold in it within two cycles, and in how many of those it is known."""
+    nearby = sales
+    if cycle == CYCLES["week"]:
+        # A holiday falls a week earlier or later from year to year.
+        nearby = sales.copy()
+        nearby[1:] = np.fmax(nearby[1:], sales[:-1])
+        nearby[:-1] = np.fmax(nearby[:-1], sales[1:])
+    most = np.full(sales.shape, np.nan)
+    known = np.zeros(sales.shape, dtype=np.int8)
+    for shift in (cycle, 2 * cycle):
+        earlier = slice(None, -shift)
+        later = slice(shift, None)
+        for here, there in ((earlier, later), (later, earlier)):
+            np.fmax(most[here], nearby[there], out=most[here])
+            known[here] += ~np.isnan(nearby[there])
+    return most, known
 
 
 def _is_shared(sales: Floats, rows: Indices) -> Mask:
     """Whether most items sold far more than their mean in each of these rows."""
     distinct, places = np.unique(rows, return_inverse=True)
     mean = np.nansum(sales, axis=0) / np.maximum(np.count_nonzero(~np.isnan(sales), axis=0), 1)
-    raised = np.count_nonzero(sales[distinct] > 1.5 * mean, axis=1)
+    raised = np.count_nonzero(sales[distinct] > _RAISED * mean, axis=1)
     selling = np.count_nonzero(sales[distinct] > 0, axis=1)
     return ((raised >= _LEAST_ITEMS_TOGETHER) & (2 * raised > selling))[places]
