@@ -3,12 +3,32 @@
 import contextlib
 import json
 
+import numpy as np
 import pytest
 
 import convertible_cli
 from tests.format_1 import record
 
 RELEASED = json.loads(record.RECORD.read_text(encoding="utf-8"))
+# The other headers that the release read for each field of an items table.
+HEADERS = json.loads(record.RECORD.with_name("released-headers.json").read_text(encoding="utf-8"))
+ITEM = {
+    "name": "pump",
+    "purchase_cost": 300,
+    "conversion_cost": 150,
+    "salvage": 125,
+    "shortage_cost": 400,
+    "mean": 80,
+    "sd": 20,
+    "stock": 30,
+    "model": "gamma",
+    "price": 390,
+    "service_level": 0.5,
+    "max_purchase": 70,
+    "max_convert": 60,
+    "convertible_units": 140,
+    "convertible_salvage": 5,
+}
 # Wording may improve, and so may a sample. The keys stay.
 FREE_TO_CHANGE = {"warnings", "reason", "broken_limits", "simulation"}
 # A search under a budget may stop at another true bound.
@@ -83,6 +103,17 @@ def test_stored_instances_and_plans_give_the_same_answers(line):
     now = record.json_of(line)
     assert record.keys_in(before) - record.keys_in(now) == set()
     assert_same(before, now, "")
+
+
+@pytest.mark.parametrize("field", HEADERS)
+def test_every_other_header_is_still_read_as_its_field(field, tmp_path):
+    table = tmp_path / "items.csv"
+    for header in HEADERS[field]:
+        headers = [header if name == field else name for name in ITEM]
+        table.write_text(",".join(headers) + "\n" + ",".join(map(str, ITEM.values())), encoding="utf-8")
+        instance = convertible_cli.load(table)
+        read = getattr(instance, "names" if field == "name" else field)
+        assert np.ravel(read)[0] == ITEM[field], header
 
 
 def assert_same(before, now, path):

@@ -59,6 +59,21 @@ def test_from_its_ceiling_an_item_converts_the_least_that_is_allowed(case):
     assert curves.converted(curves.ceiling()).tolist() == least
 
 
+@pytest.mark.parametrize(
+    ("limits", "ceilings"),
+    [
+        ({}, [300, 400, 300, 40]),
+        ({"max_purchase": 5}, [400, 503, 320, 40]),
+        ({"service_level": [0, 0, 0, 0.5]}, [300, 400, 300, 50]),
+        ({"service_level": 0.5, "max_purchase": 5}, [400, 503, 320, 50]),
+    ],
+)
+def test_the_ceiling_is_the_cost_of_the_next_best_thing(limits, ceilings):
+    """That is buying, or going short where buying is capped or dearer. A floor rules out going short."""
+    instance = paper(shortage_cost=[400, 503, 320, 40], **limits)
+    assert Curves.of(instance, whole=False).ceiling().tolist() == ceilings
+
+
 def test_the_jump_is_at_the_purchase_cost(case):
     curves, _ = case
     curves = curves.take(np.flatnonzero(np.isfinite(curves.purchase_cost)))

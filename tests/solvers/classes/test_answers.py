@@ -113,3 +113,41 @@ def test_costs_that_differ_by_a_hair_are_told_apart():
 )
 def test_one_huge_number_costs_the_others_no_precision(changes):
     assert_kuhn_tucker(solve(grades(**changes), whole_units=False))
+
+
+def test_classes_that_can_become_no_item_are_left_over():
+    solution = solve(grades(conversion_cost=[[None, None]] * 4))
+    assert not solution.convert_from.any()
+    assert solution.unit_values.tolist() == [0, 0]
+
+
+def twelve_items(spare=300.0, first_shortage=1e4, first_cost=10.0):
+    """The first has certain demand and its own class. The second class is short, and the third may not be."""
+    rng = np.random.default_rng(0)
+    cost = np.column_stack([np.full(12, np.inf), rng.uniform(10, 20, 12), rng.uniform(25, 35, 12)])
+    cost[0] = first_cost, np.inf, np.inf
+    instance = Instance(
+        purchase_cost=None,
+        conversion_cost=cost,
+        shortage_cost=[first_shortage, *rng.uniform(60, 90, 11)],
+        mean=50,
+        sd=[0] + [10] * 11,
+        convertible_units=[60, 200, spare],
+    )
+    return solve(instance, whole_units=False)
+
+
+@pytest.mark.parametrize(
+    ("usual", "huge", "tolerance"),
+    [
+        ({"spare": 1e3}, {"spare": 1e12}, 1e-6),
+        ({}, {"first_shortage": 1e12}, 1e-6),
+        ({}, {"first_shortage": 1e12, "first_cost": 1e9}, 1e-2),
+    ],
+    ids=["class", "shortage cost", "conversion cost"],
+)
+def test_a_huge_number_that_changes_nothing_changes_nothing(usual, huge, tolerance):
+    expected = twelve_items(**usual)
+    found = twelve_items(**huge)
+    assert found.convert_from == pytest.approx(expected.convert_from, abs=tolerance)
+    assert found.unit_values == pytest.approx(expected.unit_values, abs=tolerance)
