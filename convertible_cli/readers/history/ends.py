@@ -22,8 +22,10 @@ _LEAST_GAP = 31
 _MOST_STRAY_DATES = 3
 _MOST_STRAY_SHARE = 0.02
 _THIN = 0.5
+_SEVERAL_ENTRIES = 3
 _STRAYS_NAMED = 3
 _ENOUGH_DATES = 10
+_ENOUGH_PERIODS = 4
 _CLEARLY_LONGER = 1.5
 
 
@@ -72,11 +74,24 @@ def _strays_at_each_end(gaps: Indices, weights: Floats) -> tuple[int, int]:
     if not inner.size:
         inner = gaps[[gaps.argmin()]]
     is_long = gaps > max(_TIMES_THE_LONGEST * inner.max(), _LEAST_GAP)
-    is_stray = is_long & (_chance_of_gaps(gaps, gaps[~is_long]) < _BY_CHANCE)
+    # Other gaps that are only a little long are evidence that long ones happen.
+    others = gaps[~is_long | ((gaps < gaps.max()) & (gaps <= _TIMES_THE_LONGEST**2 * inner.max()))]
+    is_stray = is_long & (
+        chance_of_gaps(gaps, others) < (_BY_CHANCE if _are_even(others) else _BY_CHANCE / 5)
+    )
     is_stray |= is_long & (gaps > 366 * limits.HISTORY_GAP_YEARS)
+    # Where every date has several entries and none is skipped, one skipped before a thin date is enough.
+    usual = np.median(weights)
+    if usual >= _SEVERAL_ENTRIES and _are_even(inner) and len(inner) > 2:
+        skips_one = gaps > max(_CLEARLY_LONGER * inner.max(), _LEAST_GAP)
+        is_stray |= skips_one & (np.minimum(weights[:-1], weights[1:]) <= _THIN * usual)
     early = _count_beyond(is_stray[:reach_early], gaps, weights)
     late = _count_beyond(is_stray[::-1][:reach_late], gaps[::-1], weights[::-1])
     return early, late
+
+
+def _are_even(gaps: Indices) -> bool:
+    return bool(gaps.max() < _CLEARLY_LONGER * gaps.min())
 
 
 def _reach(weights: Floats) -> int:
@@ -99,9 +114,9 @@ def _count_beyond(is_stray: Mask, gaps: Indices, weights: Floats) -> int:
     return 0
 
 
-def _chance_of_gaps(gaps: Indices, usual: Indices) -> Floats:
-    """The chance of a gap as long as each, if steps of the usual length have a sale at an unknown rate."""
-    step = np.median(usual)
+def chance_of_gaps(gaps: Indices, usual: Indices) -> Floats:
+    """The chance of a gap as long as each, if steps of the least usual gap have a sale at some rate."""
+    step = usual.min()
     empty = np.maximum(np.rint(usual / step) - 1, 0).sum()
     skipped = np.maximum(np.rint(gaps / step) - 1, 0)
     # Jeffreys' prior for the rate, so that a file with no empty step yet may still have one.
@@ -160,12 +175,14 @@ def partial_ends(days: Indices, grain: str | None, period: str) -> tuple[bool, b
     starts_late = grain == "day" and is_open[before % 7].sum() > lulls.max()
     days_left = int(is_open[after % 7].sum())
     ends_early = days_left > min(np.quantile(lulls, 0.9), (stop - last_start) // 7)
-    return bool(starts_late), bool(ends_early and _is_no_lull(days_left, lulls))
+    # A history of a few dates in a few periods cannot show what a lull is.
+    is_brief = len(days) <= _ENOUGH_DATES and last - first < _ENOUGH_PERIODS
+    return bool(starts_late), bool(ends_early and (is_brief or _is_no_lull(days_left, lulls)))
 
 
 def _is_no_lull(days_left: int, lulls: Indices) -> bool:
-    """Whether so many days without a sale are too many for chance. With few dates, any are."""
-    if len(lulls) < _ENOUGH_DATES or days_left > _CLEARLY_LONGER * lulls.max():
+    """Whether so many days without a sale are too many for chance."""
+    if days_left > _CLEARLY_LONGER * lulls.max():
         return True
     idle_share = lulls.sum() / (lulls.sum() + len(lulls))
     return bool(idle_share**days_left < _BY_CHANCE)

@@ -8,11 +8,13 @@ from convertible_cli.errors import InputError, quoted
 from convertible_cli.forecast.history import period_label
 from convertible_cli.messages import Notice, argument
 from convertible_cli.readers.history.dates import Dates
+from convertible_cli.readers.history.ends import chance_of_gaps
 from convertible_cli.readers.history.spans import Bounds
 
 # In a list of sales, a silence is worth a warning when it is this many days, and many times the usual one.
 _LONG_SILENCE = 62
 _TIMES_THE_USUAL = 10
+_BY_CHANCE = 0.002
 
 
 def gap_doubts(
@@ -36,7 +38,7 @@ def gap_doubts(
     elif gaps.size:
         is_long = gaps > max(_LONG_SILENCE, _TIMES_THE_USUAL * np.median(gaps))
         is_longest = gaps > max(2 * gaps[~between_files].max(initial=0), 7)
-        is_unusual &= is_long | (between_files & is_longest)
+        is_unusual &= is_long | _stands_alone(gaps) | (between_files & is_longest)
 
     for gap in np.flatnonzero(is_unusual & between_files).tolist():
         unobserved[rows[order[gap]] + 1 : rows[order[gap + 1]]] = True
@@ -64,6 +66,15 @@ def gap_doubts(
         )
         notices.append(Notice("history-gap", text))
     return unobserved, notices
+
+
+def _stands_alone(gaps: Indices) -> Mask:
+    """The longest gap, if no file with gaps like the others would have it anywhere."""
+    others = np.sort(gaps)[:-1]
+    if not others.size:
+        return np.zeros(1, dtype=bool)
+    is_long = gaps > max(_LONG_SILENCE, 2 * others[-1])
+    return is_long & (len(gaps) * chance_of_gaps(gaps, others) < _BY_CHANCE)
 
 
 def _lies_between_files(dates: Dates, used: Indices, order: Indices) -> Mask:

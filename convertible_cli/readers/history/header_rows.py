@@ -14,6 +14,7 @@ from convertible_cli.readers.history.month_names import month_number
 from convertible_cli.readers.history.period_headers import (
     WORD_AND_YEAR,
     YEAR,
+    is_year,
     period_columns,
     periods_of_a_year,
     with_year,
@@ -78,7 +79,7 @@ def with_one_header(table: Table) -> Table:
 def _is_subheader(header: Sequence[str], row: Sequence[str]) -> bool:
     """Whether the row has words, and no sales, under the header's periods or years."""
     spread = _spread(header[:MOST_SEARCHED])
-    under = [row[at] for at, top in enumerate(spread) if row[at] and (YEAR.fullmatch(top) or is_date(top))]
+    under = [row[at] for at, top in enumerate(spread) if row[at] and (is_year(top) or is_date(top))]
     no_value = NOT_OBSERVED + DASHES
     return len(under) > 1 and not any(numeral(cell) or cell.lower() in no_value for cell in under)
 
@@ -88,15 +89,16 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     # A cell that is merged down, or stands in either row alone, is the header as it is.
     header = [low or top for top, low in zip(upper, lower, strict=True)]
     spread = _spread(upper)
-    if any(map(YEAR.fullmatch, upper)):
+    if any(map(is_year, upper)):
         periods = periods_of_a_year(
-            [low if YEAR.fullmatch(top) else "" for top, low in zip(spread, lower, strict=True)]
+            [low if is_year(top) else "" for top, low in zip(spread, lower, strict=True)]
         )
         for year, group in groupby(periods, key=lambda column: spread[column]):
             columns = list(group)
             for column, date in zip(columns, with_year(year, [periods[at] for at in columns]), strict=True):
                 header[column] = date
-        return header if periods else None
+        if periods:
+            return header
 
     filled = [low for low in lower if low]
     if len(set(filled)) == len(filled):

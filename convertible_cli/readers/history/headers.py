@@ -37,8 +37,8 @@ _ITEM_ABROAD = (
 _HEADERS = {
     "date": (
         "date|datum|fecha|ds|data|dato|dátum|päivämäärä|pvm|tarih|дата|日期|日付|날짜",
-        r"(?:.+ )?date(?: .+)?|.+(?:date|datum|dato)|(?:datum|fecha|data|дата) .+|day|time ?stamp|date ?time"
-        "|(?:created|ordered|placed|sold|posted) (?:at|on)",
+        r"(?!.+ to date$)(?:(?:.+ )?date(?: .+)?|.+(?:date|datum|dato))|(?:datum|fecha|data|дата) .+"
+        "|day|time ?stamp|date ?time|(?:created|ordered|placed|sold|posted) (?:at|on)",
         rf"time|{_QUALIFIER}(?:(?:{_UNITS['year']}) ?)?(?:{_SPANS})(?: (?:{_NUMBER}|year))?"
         "|(?:week|month|period) (?:start|end|begin|commenc).*",
     ),
@@ -83,7 +83,7 @@ _PARTY = re.compile(
 )
 _CUMULATIVE = re.compile(
     r"\b(?:[ymq]td|cum|cumul\w*|kumul\w*|ac+umul\w*|running (?:total|sum|qty|quantity)"
-    r"|(?:year|month|quarter|life) to date)\b"
+    r"|(?:year|month|quarter|life|qty|quantity|units|sold|sales) to date)\b"
 )
 
 

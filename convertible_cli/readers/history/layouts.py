@@ -18,9 +18,9 @@ from convertible_cli.readers.history.date_forms import is_date, readings
 from convertible_cli.readers.history.headers import best_named, calendar_unit
 from convertible_cli.readers.history.month_names import in_english, month_number
 from convertible_cli.readers.history.period_headers import (
-    YEAR,
     PeriodHeaders,
     find_period_headers,
+    is_year,
     periods_of_a_year,
 )
 from convertible_cli.readers.history.survey import ANY_TOTAL, FIRST_ROWS, MOST_SEARCHED, ask_for, header_error
@@ -111,7 +111,7 @@ class _Finder:
             return self._half_dates([date]) or self._with_dates_down(split.get(date, [date]))
 
         searched = self.free[:MOST_SEARCHED]
-        dated = [column for column in searched if survey.is_dated(self.table, column)]
+        dated = [column for column in searched if self._is_dated(column)]
         named = best_named("date", self.header, self._sale_dates(dated))
         written = self._sale_dates([at for at in dated if not survey.is_numeric(self.table, at)])
         if "quantity" not in self.given:
@@ -137,6 +137,12 @@ class _Finder:
                 raise header_error(self.table, text)
         raise ask_for(self.table, "date", "has no column of dates, and no dates as headers")
 
+    def _is_dated(self, column: int) -> bool:
+        """2024/25 reads as a week, but under "Year" it is a year."""
+        if calendar_unit(self.header[column]) == "year" and survey.share(self.table, column, is_year) > 0.5:
+            return False
+        return survey.is_dated(self.table, column)
+
     def _sale_dates(self, columns: list[int]) -> list[int]:
         return [
             column for column in columns if not headers.is_bookkeeping_date(self.header[column])
@@ -155,7 +161,7 @@ class _Finder:
         free = set(self.free)
         header = [text if column in free else "" for column, text in enumerate(self.header)]
         units = {calendar_unit(self.header[column]): column for column in columns}
-        years = {column: text for column, text in enumerate(header) if YEAR.fullmatch(text)}
+        years = {column: text for column, text in enumerate(header) if is_year(text)}
         if units.keys() & {"quarter", "month", "week", "period"}:
             month = units.get("month")
             if month is None or "year" in units or not years or not self._has_bare_months(month):
@@ -177,7 +183,7 @@ class _Finder:
         units = {}
         for column in columns:
             unit = calendar_unit(self.header[column])
-            if unit and not survey.is_dated(self.table, column):
+            if unit and not self._is_dated(column):
                 units[unit] = column
         year = units.pop("year", None)
         day = units.pop("day", None)

@@ -15,8 +15,10 @@ from convertible_cli.readers.history.survey import ANY_TOTAL, MOST_SEARCHED, hea
 from convertible_cli.readers.tables.table import Table
 
 YEAR = re.compile(r"(?i)(?:(?:fy|cy) ?(?=\d\d$)|(?:fy|cy)? ?(?:19|20))\d\d(?:[/-](?:20)?\d\d)?")
-"""A year, also as FY25 or 2024/25."""
-WORD_AND_YEAR = re.compile(r"[^\W\d_]{3}[^\d]{0,20}\d\d(?:\d\d)?\b|\b\d\d(?:\d\d)?\W{1,2}[^\W\d_]{3}")
+"""The shape of a year, also as FY25 or 2024/25."""
+WORD_AND_YEAR = re.compile(
+    r"(?:[^\W\d_]{3}|[^ -~]{2})[^\d]{0,20}\d\d(?:\d\d)?\b|\b\d\d(?:\d\d)?\W{1,2}[^\W\d_]{3}"
+)
 """The shape of a month in any language, and of much else."""
 
 _AFFIX = re.compile(r"[^\W\d_]+|[$€£¥]")
@@ -46,6 +48,12 @@ def find_period_headers(table: Table, columns: Sequence[int], names: Collection[
     if _has_worded_periods(table, header, names):
         return _choose_wording(table, worded_periods(header))
     return PeriodHeaders({column: header[column] for column in period_columns(header)})
+
+
+def is_year(text: str) -> bool:
+    """Whether `text` is a year. 2024-25 is one, and 2024-11 is not."""
+    numbers = [int(digits) for digits in re.findall("[0-9]+", text[:20])]
+    return bool(YEAR.fullmatch(text)) and (len(numbers) == 1 or (numbers[1] - numbers[0]) % 100 == 1)
 
 
 def period_columns(header: Sequence[str]) -> list[int]:
@@ -90,7 +98,7 @@ def with_year(year: str, periods: Sequence[str], *, fiscal: bool = False) -> lis
 
     A fiscal year is then taken to be named for the year in which it ends.
     """
-    if not YEAR.fullmatch(year) and not re.fullmatch("[0-9]{2}", year):
+    if not is_year(year) and not re.fullmatch("[0-9]{2}", year):
         return [year and f"{year} {period}" for period in periods]
     first, *second = re.findall("[0-9]+", year)
     passed = _new_years_passed(periods)

@@ -17,7 +17,7 @@ from convertible_cli.readers.history.dates import Dates, read_dates
 from convertible_cli.readers.history.fiscal import with_fiscal_months
 from convertible_cli.readers.history.layouts import Layout
 from convertible_cli.readers.history.mixed_rows import mixed_row_doubts
-from convertible_cli.readers.history.period_headers import YEAR, with_year
+from convertible_cli.readers.history.period_headers import is_year, with_year
 from convertible_cli.readers.history.quantities import (
     UNOBSERVED,
     read_quantities,
@@ -207,7 +207,7 @@ def _date_texts(rows: SaleRows, layout: Layout) -> tuple[Sequence[str], Indices]
     if not layout.periods:
         return texts, rows.dates.codes[None, :]
 
-    if YEAR.fullmatch(layout.periods[0]):
+    if is_year(layout.periods[0]):
         halves = [[with_year(year, [month])[0] for year in layout.periods] for month in texts]
     else:
         is_fiscal = headers.is_fiscal(rows.table.header[layout.date_parts[0]])

@@ -62,8 +62,11 @@ class _Rows:
         return self._blank(self.dates)
 
     @cached_property
-    def text_columns(self) -> list[int]:
-        return [at for at in self.layout.unread[:MOST_SEARCHED] if not is_numeric(self.table, at)]
+    def label_columns(self) -> list[int]:
+        """The unread columns that hold text, or stand before the sales as a plant's number does."""
+        first_sales = min(self.layout.quantities, default=0)
+        unread = self.layout.unread[:MOST_SEARCHED]
+        return [column for column in unread if column < first_sales or not is_numeric(self.table, column)]
 
     def _none(self) -> Mask:
         return np.zeros(len(self.table), dtype=bool)
@@ -96,7 +99,7 @@ class _Rows:
     def _group_names(self) -> set[str]:
         assert self.items is not None
         groups = set(self.items.texts) - {""}
-        for column in self.text_columns:
+        for column in self.label_columns:
             groups.update(self.table.text(column).drop_nulls().unique())
         return groups
 
@@ -168,8 +171,8 @@ class _Rows:
         totals = self._none()
         lacking = self.no_item | self.no_date
         rows = np.flatnonzero(lacking & ~known)
-        if not self.layout.has_a_row_a_sale and self.text_columns and rows.size:
-            others = self.table.cells[rows][:, self.text_columns]
+        if not self.layout.has_a_row_a_sale and self.label_columns and rows.size:
+            others = self.table.cells[rows][:, self.label_columns]
             rows = rows[others.select(pl.all_horizontal(pl.all().is_null())).to_series().to_numpy()]
         if not rows.size or not self.layout.quantities:
             return totals

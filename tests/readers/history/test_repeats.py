@@ -1,0 +1,30 @@
+"""Lines that may count a sale twice."""
+
+import pytest
+
+from convertible_cli import ReadOptions
+from tests.readers.history.checks import assert_holds, codes
+
+TAXED = "Invoice,date,item,qty,Tax|I1,2025-01,P,3,State|I1,2025-01,P,3,City|I2,2025-02,P,4,State"
+
+
+def test_lines_repeated_under_one_number_are_named_with_the_condition_that_mends_it(read):
+    assert_holds(read(TAXED), "2025-01", {"P": [6, 4]}, "--where Tax=State")
+    assert read(TAXED).warnings[0].facts == {"count": 1, "column": "Invoice"}
+    assert_holds(read(TAXED, ReadOptions(where="Tax=State")), "2025-01", {"P": [3, 4]})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,item,qty|2025-01,P,3|2025-01,P,3",
+        "Invoice,date,item,qty|I1,2025-01,P,3|I2,2025-01,P,3",
+        "Invoice,date,item,qty|I1,2025-01,P,2|I1,2025-01,P,4",
+        "Invoice,Line No,date,item,qty|I1,1,2025-01,P,3|I1,2,2025-01,P,3",
+        "Invoice,date,item,qty|I1,2025-01,P,2|,2025-01,P,2|,2025-01,P,2",
+        "item,Warehouse,2025-01|P,North,3|P,South,3",
+    ],
+)
+def test_equal_sales_with_nothing_against_them_are_ordinary(read, text):
+    history = read(text)
+    assert (history.quantities.tolist(), codes(history)) == ([[6]], [])
