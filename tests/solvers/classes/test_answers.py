@@ -151,3 +151,16 @@ def test_a_huge_number_that_changes_nothing_changes_nothing(usual, huge, toleran
     found = twelve_items(**huge)
     assert found.convert_from == pytest.approx(expected.convert_from, abs=tolerance)
     assert found.unit_values == pytest.approx(expected.unit_values, abs=tolerance)
+
+
+def test_a_unit_is_worth_what_lies_beyond_the_step_at_which_an_item_stops():
+    """The item has its certain demand exactly, so one more unit of either class can only be left over."""
+    instance = Instance(
+        purchase_cost=None,
+        conversion_cost=[[10, 10]],
+        shortage_cost=100,
+        mean=0.8,
+        sd=0,
+        convertible_units=[0.1, 0.7],
+    )
+    assert solve(instance).unit_values.tolist() == [0, 0]
