@@ -22,6 +22,7 @@ _TOGETHER = 0.7
 # An item weighs (mean / sd)², but no more than this, so that one very steady item cannot speak for all.
 _MOST_WEIGHT = 25.0
 _LEAST_SPREAD = 0.005
+_FAST_MOVER = 10.0
 _LEVEL_PERIODS = 5
 _LEAST_ERRORS = 3
 _SPIKE_ERRORS = 3.0
@@ -35,7 +36,7 @@ def without_doubtful_end(history: History, *, from_file: bool = True) -> History
     Nothing is left out up to `history.finished`. With `keep_outliers` the end stays, and is only named.
     `from_file` says which argument the warnings offer: a reader's `until`, or else `finished`.
     """
-    if history.finished is not None and history.last <= history.finished:
+    if _is_finished(history):
         return history
     kept = history
     doubts: list[tuple[str, str, int]] = []
@@ -48,8 +49,7 @@ def without_doubtful_end(history: History, *, from_file: bool = True) -> History
         doubts.append(("zero-filled-end", text, kept.last))
         kept = kept.between(0, stop, "zero-filled")
 
-    is_finished = history.finished is not None and kept.last <= history.finished
-    share = None if is_finished else _cut_off_share(kept)
+    share = None if _is_finished(kept) else _cut_off_share(kept)
     if share is not None:
         text = (
             f"The last {kept.period}, {kept.label(len(kept) - 1)}, has {share:.0%} of the usual sales, "
@@ -64,6 +64,15 @@ def without_doubtful_end(history: History, *, from_file: bool = True) -> History
     if history.keep_outliers:
         kept = history
     return replace(kept, finished=kept.last, warnings=(*history.warnings, *notices))
+
+
+def ends_in_a_real_fall(history: History) -> bool:
+    """Whether the last period looks cut off, and yet is known to be over."""
+    return _is_finished(history) and bool(_filled_zeros(history) or _cut_off_share(history))
+
+
+def _is_finished(history: History) -> bool:
+    return history.finished is not None and history.last <= history.finished
 
 
 def _notice(history: History, code: str, observation: str, last: int, from_file: bool) -> Notice:
@@ -141,7 +150,10 @@ def _comparable_sales(history: History, periods: int) -> Floats:
     in_stock = history.time_in_stock()
     if in_stock is not None:
         sales = np.where(in_stock[-periods:, ::step] < 1, np.nan, sales)
-    return sales[:, np.count_nonzero(sales[:-1] > 0, axis=0) >= _LEAST_ERRORS]
+    sales = sales[:, np.count_nonzero(sales[:-1] > 0, axis=0) >= _LEAST_ERRORS]
+    # Part of a period would still hold some sales of a fast mover. With none, it has stopped on its own.
+    has_stopped = (sales[-1] == 0) & (sales[-1 - _LEVEL_PERIODS : -1] >= _FAST_MOVER).all(axis=0)
+    return sales[:, ~has_stopped]
 
 
 def _weights(sales: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.forecast.auto import Forecast, forecast
+from convertible_cli.forecast.ends import ends_in_a_real_fall
 from convertible_cli.forecast.history import CYCLES, History
 from convertible_cli.forecast.observations import Observations, observe
 from convertible_cli.forecast.spikes import NO_SPIKES, Spikes, find_spikes
@@ -112,7 +113,8 @@ def fit_sales(history: History, auto: Mask, horizon: int) -> FittedSales:
     periods, mean, variance, is_count = map(np.concatenate, zip(*blocks, strict=True))
     ahead = None
     if auto.any():
-        ahead = forecast(sales, observations.exposure, cycle, horizon, not history.keep_outliers)
+        resist_outliers = not (history.keep_outliers or ends_in_a_real_fall(history))
+        ahead = forecast(sales, observations.exposure, cycle, horizon, resist_outliers)
     return FittedSales(history, horizon, auto, observations, spikes, periods, mean, variance, is_count, ahead)
 
 

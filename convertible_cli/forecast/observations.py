@@ -42,7 +42,8 @@ def observe(history: History) -> Observations:
     launch: Indices = np.zeros(sales.shape[1], dtype=np.intp)
     silence: Indices = np.zeros(sales.shape[1], dtype=np.intp)
     if not history.keep_outliers:
-        launch = _launches(sales, CYCLES[history.period])
+        # A launch is a silence with time running backwards.
+        launch = _silences(sales[::-1], CYCLES[history.period])
         if launch.any():
             sales = np.where(np.arange(len(sales))[:, None] < launch, np.nan, sales)
         silence = _silences(sales, CYCLES[history.period])
@@ -52,39 +53,24 @@ def observe(history: History) -> Observations:
     return Observations(sales, exposure, launch, silence)
 
 
-def _launches(sales: Floats, cycle: int) -> Indices:
-    """For each item that has sold steadily since a run of zeros at the start, the row of its first sale."""
-    first_sale = np.argmax(sales > 0, axis=0)
-    launch = np.zeros_like(first_sale)
-    items = np.flatnonzero(first_sale > np.argmax(~np.isnan(sales), axis=0))
-    if not items.size:
-        return launch
-    # A launch is a stop with time running backwards.
-    backwards = sales[::-1, items]
-    start = len(sales) - first_sale[items]
-    is_launch = _is_steady(backwards, start) & (chance_of_no_sales(backwards, start, cycle) < _BY_CHANCE)
-    launch[items[is_launch]] = first_sale[items[is_launch]]
-    return launch
-
-
 def _silences(sales: Floats, cycle: int) -> Indices:
     """For each item that sold steadily and then not at all, the periods since its last sale."""
     since_sale = np.argmax(sales[::-1] > 0, axis=0)
+    since_observed = np.argmax(~np.isnan(sales[::-1]), axis=0)
+    start = len(sales) - since_sale
+    items = np.flatnonzero(since_sale > since_observed)
+    items = items[_is_steady(sales, items, start[items])]
     silence = np.zeros_like(since_sale)
-    items = np.flatnonzero(since_sale > np.argmax(~np.isnan(sales[::-1]), axis=0))
-    if not items.size:
-        return silence
-    own = sales[:, items]
-    start = len(sales) - since_sale[items]
-    has_stopped = _is_steady(own, start) & (chance_of_no_sales(own, start, cycle) < _BY_CHANCE)
-    silence[items[has_stopped]] = since_sale[items[has_stopped]]
+    if items.size:
+        items = items[chance_of_no_sales(sales[:, items], start[items], cycle) < _BY_CHANCE]
+        silence[items] = since_sale[items]
     return silence
 
 
-def _is_steady(sales: Floats, stop: Indices) -> Mask:
-    """Whether each column sold steadily in the periods just before its row `stop`."""
+def _is_steady(sales: Floats, items: Indices, stop: Indices) -> Mask:
+    """Whether each of the items sold steadily in the periods just before its row `stop`."""
     rows = stop - 1 - np.arange(_PERIODS_COMPARED)[:, None]
-    near = np.where(rows >= 0, np.take_along_axis(sales, np.maximum(rows, 0), axis=0), np.nan)
+    near = np.where(rows >= 0, sales[np.maximum(rows, 0), items], np.nan)
     seen = np.count_nonzero(~np.isnan(near), axis=0)
     sells_often = np.count_nonzero(near > 0, axis=0) >= _STEADY_SHARE * seen
     return sells_often & (np.nanmean(near, axis=0) >= _STEADY_SDS * np.nanstd(near, axis=0))

@@ -20,7 +20,7 @@ _MOST_REPLAYED = 104
 _LEAST_PAST = 2
 # Other items count only in a crowd, where no single one can sway the rest.
 _TOO_FEW_PEERS = 9
-_PEERS_FOR_HALF_TRUST = 10
+_PEERS_FOR_SOME_TRUST = 4
 _PEER_EVIDENCE = 20.0
 _MOST_LOSS_OF_ONE_PEER = 0.5
 # Sales of this many units a period are halfway between counts and amounts.
@@ -78,7 +78,7 @@ class Replay:
     def peer_trust(self) -> float:
         """How far to go by what the items show together, from 0 for a handful toward 1 for many."""
         peers = max(int(self.sales.any(axis=0).sum()) - _TOO_FEW_PEERS, 0)
-        return float(peers / (peers + _PEERS_FOR_HALF_TRUST))
+        return (peers / (peers + _PEERS_FOR_SOME_TRUST)) ** 2
 
     def levels(self, amounts: Floats, exposure: Floats, half_life: float) -> Floats:
         """The fading average of `amounts` before each replayed period and before the coming one."""

@@ -22,8 +22,6 @@ _LEAST_MEMORY = 24.0
 # The evidence against having no pattern at which `fit` says that there is one.
 _CLEAR_EVIDENCE = 5.0
 
-# In the shared pattern, items that sell more than this a period count alike, and slower ones count less.
-_FULL_VOICE = 10.0
 _SHARED_KEPT = 0.8
 # How much evidence an item needs to move the shared pattern's strength from 1, and the most it can reach.
 _STRENGTH_PRIOR = 0.1
@@ -51,6 +49,9 @@ _OWN_PATTERNS = (
     _OwnPattern(0.6, 0.1, 3.0, drifts=False),
 )
 _SHARED_DOUBTS = (0.5, 1.0)
+_PEAKS_DOUBT = 2.0
+# A factor that departs this many times as far as the median one is half peak and half noise.
+_PEAK_DEPARTURES = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,8 @@ def find_pattern(replay: Replay, cycle: int) -> Pattern:
     usual = _cycle_average(replay, cycle)
     shared = _shared_factors(replay, usual, cycle) if replay.peer_trust else flat
     own = [_own_factors(replay.sales, usual, shared, cycle, pattern) for pattern in _OWN_PATTERNS]
-    candidates = [np.maximum(factors, _LEAST_FACTOR) for factors in (flat, (1 + shared) / 2, shared, *own)]
+    patterns = (flat, (1 + shared) / 2, shared, *own, _peaks_only(own[-1], shared, cycle))
+    candidates = [np.maximum(factors, _LEAST_FACTOR) for factors in patterns]
 
     forecasts = []
     for factors in candidates:
@@ -81,7 +83,8 @@ def find_pattern(replay: Replay, cycle: int) -> Pattern:
         forecasts.append(levels[:-1] * exposure[-replay.rows :])
     scored = replay.scored * (replay.periods_before >= cycle)
     evidence = replay.evidence_against(forecasts, scored, max(2.0 * cycle, _LEAST_MEMORY), _OWN_EVIDENCE)
-    evidence += np.array([0.0, *_SHARED_DOUBTS, *(pattern.doubt for pattern in _OWN_PATTERNS)])[:, None]
+    doubts = [0.0, *_SHARED_DOUBTS, *(pattern.doubt for pattern in _OWN_PATTERNS), _PEAKS_DOUBT]
+    evidence += np.array(doubts)[:, None]
 
     factors = blend(candidates, evidence)
     clear = evidence[0] - evidence.min(axis=0) > _CLEAR_EVIDENCE
@@ -113,11 +116,12 @@ def _in_earlier_cycles(table: Floats, cycle: int, kept: float, drifts: bool = Tr
 def _shared_factors(replay: Replay, usual: Floats, cycle: int) -> Floats:
     """The pattern of all items together, at the strength with which each item has followed it so far."""
     size = usual.mean(axis=0) + TINY
-    voice = 1 / (size + _FULL_VOICE)[:, None]
+    # A slow mover's swings are mostly noise and count less, but no item counts over twice the median one.
+    voice = 1 / (size + np.median(size[replay.sales.any(axis=0)]))[:, None]
     sold = _in_earlier_cycles(replay.sales @ voice, cycle, _SHARED_KEPT)
     expected = _in_earlier_cycles(usual @ voice, cycle, _SHARED_KEPT)
     # It fades in with the number of items, so that adding one never changes much.
-    swing = ((sold + TINY) / (expected + TINY) - 1) * min(2 * replay.peer_trust, 1.0)
+    swing = ((sold + TINY) / (expected + TINY) - 1) * replay.peer_trust
 
     # The strength is the slope of the item's own swings on the shared ones, over the periods before each.
     periods = len(usual)
@@ -128,6 +132,14 @@ def _shared_factors(replay: Replay, usual: Floats, cycle: int) -> Floats:
     strength = np.clip((agreement + prior) / (scatter + prior), 0.0, _MOST_STRENGTH)
     known_by_then = np.clip(np.arange(periods + cycle) - 1, 0, periods - 1)
     return 1 + swing * strength[known_by_then]
+
+
+def _peaks_only(own: Floats, shared: Floats, cycle: int) -> Floats:
+    """An item's own factors where they stand out, such as one busy month, and the shared ones elsewhere."""
+    departure = own - shared
+    noise = _PEAK_DEPARTURES * np.median(np.abs(departure[-cycle:]), axis=0)
+    square = departure**2
+    return shared + departure * square / (square + noise**2 + TINY)
 
 
 def _own_factors(sales: Floats, usual: Floats, shared: Floats, cycle: int, pattern: _OwnPattern) -> Floats:

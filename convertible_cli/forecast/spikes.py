@@ -29,6 +29,8 @@ _LEAST_OF_POISSON = 0.5
 _SECOND_SPIKE = 4.0
 _LEAST_ITEMS_TOGETHER = 3
 _RAISED = 1.5
+# Items are tested in groups of about this many cells, to bound the memory used.
+_GROUP_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,20 @@ def find_spikes(sales: Floats, cycle: int) -> Spikes:
     periods = np.count_nonzero(~np.isnan(sales), axis=0)
     selling = np.count_nonzero(sales > 0, axis=0)
     regular = np.flatnonzero((selling >= _STEADY_SHARE * periods) & (selling > _LEAST_PERIODS))
-    if not regular.size:
-        return NO_SPIKES
-    sales = sales[:, regular]
+    groups = -(-regular.size * len(sales) // _GROUP_CELLS)
+    found = [(NO_SPIKES.rows, NO_SPIKES.items, NO_SPIKES.limit)]
+    for group in range(groups):
+        members = regular[group::groups]
+        limits = _limits(sales[:, members], cycle)
+        rows, places = np.nonzero(limits < sales[:, members])
+        found.append((rows, members[places], limits[rows, places]))
+    rows, items, limit = map(np.concatenate, zip(*found, strict=True))
+    order = np.lexsort((items, rows))
+    return Spikes(rows[order], items[order], sales[rows, items][order], limit[order])
+
+
+def _limits(sales: Floats, cycle: int) -> Floats:
+    """The limit of each period that is extreme by either of two tests, and NaN for the others."""
     in_season, cycles_known = _in_other_cycles(sales, cycle)
     is_count = (np.nan_to_num(sales) % 1 == 0).all(axis=0)
     above_neighbours = _is_above_neighbours(sales)
@@ -82,9 +95,7 @@ def find_spikes(sales: Floats, cycle: int) -> Spikes:
     rows, items = rows[extreme], items[extreme]
     limit = usual[extreme] * np.fmax(np.fmax.reduce(others[extreme, :_NEAREST], axis=1), 1.0)
     limits[rows, items] = np.fmin(limits[rows, items], np.where(is_count[items], np.rint(limit), limit))
-
-    rows, items = np.nonzero(limits < sales)
-    return Spikes(rows, regular[items], sales[rows, items], limits[rows, items])
+    return limits
 
 
 def _is_above_neighbours(table: Floats) -> Mask:

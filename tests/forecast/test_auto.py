@@ -132,3 +132,32 @@ def test_any_history_gives_a_usable_forecast(seed):
     instance = planned(History(list("ABCDEF"), sales, ["day", "week", "month", "quarter"][seed % 4]))
     assert (instance.mean >= 0).all() and (instance.mean <= 4 * np.nanmax(sales, axis=0)).all()
     assert np.isfinite(instance.sd).all() and np.isfinite(solve(instance).cost)
+
+
+def test_auto_follows_a_season_that_changes():
+    early = [80 if month == 5 else 40 for month in range(12)]
+    late = [80 if month == 11 else 40 for month in range(12)]
+    # Three years of each have been seen, so an even average would give 60 for December.
+    rates = early * 3 + late * 4
+    assert fit(drawn(rates[:-1], items=5)).mean.mean() > 64
+    assert fit(drawn(rates[:-7], items=5)).mean.mean() < 56
+
+
+@pytest.mark.parametrize("drift", [0.0, 0.06])
+def test_the_spread_grows_over_the_horizon_as_the_errors_did(drift):
+    rng = np.random.default_rng(0)
+    sales = rng.poisson(200 * np.exp(np.cumsum(rng.normal(0, drift, (54, 1500)), axis=0)))
+    demand = planned(History([str(item) for item in range(1500)], sales[:-6]), horizon=6).demand
+    assert (sales[-6:].sum(axis=0) <= demand.quantile(np.array(0.95))).mean() == pytest.approx(0.95, abs=0.03)
+
+
+def test_a_large_history_is_forecast_in_groups_that_agree():
+    past = drawn([60 if month % 12 == 11 else 20 for month in range(35)], items=9000)
+    means = fit(past).mean
+    assert [part.mean() for part in means.reshape(-1, 3).T] == pytest.approx([60] * 3, rel=0.05)
+
+
+def test_an_item_last_observed_long_ago_is_forecast_from_then():
+    sales = np.random.default_rng(0).poisson(30, (500, 2)).astype(float)
+    sales[60:, 0] = NA
+    assert fit(History(["old", "new"], sales, "day")).mean == pytest.approx([30, 30], rel=0.15)
