@@ -230,4 +230,5 @@ def _decide_once(instance: Instance, state: State) -> Decision:
         sell=state.units - solution.plan.used,
         price=(solution.unit_values + instance.convertible_salvage)[None, :],
         claimed=np.zeros_like(state.units),
+        claimed_after_orders=np.zeros_like(state.units),
     )

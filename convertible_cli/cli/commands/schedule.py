@@ -34,7 +34,7 @@ def schedule(
             min=2,
             max=limits.SIMULATION_RUNS,
             metavar="COUNT",
-            help="Simulated runs that price the policy. [default: 20000, fewer for large instances]",
+            help="Simulated runs that price the policy. [default: 10000, fewer for large instances]",
         ),
     ] = None,
     seed: options.Seed = 0,

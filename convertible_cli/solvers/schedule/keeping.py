@@ -11,6 +11,7 @@ The same sums give the chances of the next period's rung, for the items' dynamic
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from convertible_cli.solvers.schedule.playbook import Keeping, Playbook, State
 from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.problem import Stages
 from convertible_cli.solvers.schedule.sharing import total
-from convertible_cli.solvers.schedule.simulation import Scenarios, simulate
+from convertible_cli.solvers.schedule.simulation import Scenarios, luck, simulate
 
 _POOL_SIZES = 96
 # The nth unit is priced with n - ½ in the pool, clear of the steps in what is asked.
@@ -33,12 +34,17 @@ _FEWEST_RETURNS = 256
 
 @dataclass(frozen=True, eq=False)
 class Asked:
-    """What the runs saw, each by class, period and run. The first two also have an entry a rung."""
+    """What the runs saw, each by class, period and run. `wanted` and `claimable` also have an entry a rung.
+
+    `cost` is the policy's mean in these runs. The rest are as in `Decision`.
+    """
 
     wanted: Floats
+    claimable: Floats
     claimed: Floats
-    claimed_in_the_end: Floats
+    claimed_after_orders: Floats
     price: Floats
+    cost: float
 
 
 def at_usual_prices(stages: Stages, ladder: Ladder) -> Keeping:
@@ -51,23 +57,25 @@ def at_usual_prices(stages: Stages, ladder: Ladder) -> Keeping:
 
 def observe(book: Playbook, blocks: Sequence[Scenarios]) -> Asked:
     """Run the policy, and note what every market is asked at every rung."""
-    seen = [_observe_block(book, scenarios) for scenarios in blocks]
-    return Asked(*(np.concatenate(parts, axis=2) for parts in zip(*seen, strict=True)))
-
-
-def _observe_block(book: Playbook, scenarios: Scenarios) -> tuple[Floats, Floats, Floats, Floats]:
     classes, periods, rungs = book.ladder.prices.shape
-    wanted, claimed = np.empty((2, classes, periods, scenarios.runs, rungs))
-    claimed_in_the_end, price = np.empty((2, classes, periods, scenarios.runs))
+    shape = (classes, periods, sum(block.runs for block in blocks))
+    wanted, claimable = np.empty((2, *shape, rungs))
+    claimed, claimed_after_orders, price = np.empty((3, *shape))
+    runs = slice(0)
+    cost = 0.0
 
     def watch(market: Market) -> None:
-        cell = (market.column, market.state.period)
-        wanted[cell], claimed[cell] = _asked_at_every_rung(market)
+        cell = (market.column, market.state.period, runs)
+        wanted[cell], claimable[cell] = _asked_at_every_rung(market)
 
-    for period in simulate(book.stages, lambda state: decide(book, state, watch), scenarios):
-        claimed_in_the_end[:, period.state.period] = period.decision.claimed.T
-        price[:, period.state.period] = period.decision.price.T
-    return wanted, claimed, claimed_in_the_end, price
+    for block in blocks:
+        runs = slice(runs.stop, runs.stop + block.runs)
+        for number, period in enumerate(simulate(book.stages, partial(decide, book, watch=watch), block)):
+            claimed[:, number, runs] = period.decision.claimed.T
+            claimed_after_orders[:, number, runs] = period.decision.claimed_after_orders.T
+            price[:, number, runs] = period.decision.price.T
+            cost += float((period.cost - luck(book.stages, period, block)).sum())
+    return Asked(wanted, claimable, claimed, claimed_after_orders, price, cost / runs.stop)
 
 
 def _asked_at_every_rung(market: Market) -> tuple[Floats, Floats]:
@@ -102,7 +110,7 @@ def revalue(book: Playbook, asked: Asked, rng: "np.random.Generator") -> tuple[K
         before = period - 1
         returns = _even_draws(pool.returns[before], len(rows), rng)
         for column, prices in enumerate(ladder.prices[:, period]):
-            kept = np.maximum(keep[column, period] + asked.claimed[column, period], 0.0)
+            kept = np.maximum(keep[column, period] + asked.claimable[column, period], 0.0)
             in_all = np.minimum.accumulate(asked.wanted[column, period] + kept, axis=1)
             if len(pool) > 1:
                 prices_by_units[column].insert(0, _prices_by_units(in_all, prices))
@@ -110,20 +118,31 @@ def revalue(book: Playbook, asked: Asked, rng: "np.random.Generator") -> tuple[K
                 continue
             cell = (column, before)
             lacking = in_all[rows] - returns[:, column, None]
-            claims = asked.claimed_in_the_end[column, before, rows, None]
-            sizes = _telling_sizes(lacking - claims)
             break_even = ladder.prices[cell] + pool.holding_cost[column]
-            keep_if_owing[cell] = _size_at(break_even, sizes, _mean_price(lacking, sizes + claims, prices))
             # However much is claimed, no real unit is worth more than the first one kept.
-            real_units = np.maximum(sizes + claims, _HALF)
-            keep[cell] = _size_at(break_even, sizes, _mean_price(lacking, real_units, prices))
-
-            real_units = np.maximum(keep[cell] + claims, -_HALF)
-            moves[cell] = chances_of_rungs(_settling_rungs(lacking, real_units), ladder.rungs)
-            owing = keep_if_owing[cell] + claims
-            moves_if_owing[cell] = chances_of_rungs(_settling_rungs(lacking, owing), ladder.rungs)
+            claims = asked.claimed[column, before, rows, None]
+            keep[cell], moves[cell] = _worth_keeping(lacking, claims, prices, break_even, fewest=_HALF)
+            if column in book.pipelines:
+                claims = asked.claimed_after_orders[column, before, rows, None]
+                keep_if_owing[cell], moves_if_owing[cell] = _worth_keeping(
+                    lacking, claims, prices, break_even
+                )
     ladder = replace(ladder, moves=moves, moves_if_owing=moves_if_owing, usual=asked.price.mean(axis=2))
     return Keeping(keep, keep_if_owing, prices_by_units), ladder
+
+
+def _worth_keeping(
+    lacking: Floats, claims: Floats, prices: Floats, break_even: Floats, fewest: float = -np.inf
+) -> tuple[Floats, Floats]:
+    """For each price that breaks even: the unclaimed units that fetch it, and the chances of each next rung.
+
+    `lacking` is what each run's next market asks beyond its returns, at each of `prices`.
+    """
+    sizes = _telling_sizes(lacking - claims)
+    price_by_size = _mean_price(lacking, np.maximum(sizes + claims, fewest), prices)
+    keep = np.interp(-break_even, np.maximum.accumulate(-price_by_size), sizes)
+    rungs = _settling_rungs(lacking, np.maximum(keep + claims, fewest - 1.0))
+    return keep, chances_of_rungs(rungs, len(prices))
 
 
 def _even_draws(returns: Demand, runs: int, rng: "np.random.Generator") -> Floats:
@@ -161,8 +180,3 @@ def _settling_rungs(asked: Floats, units: Floats) -> Floats:
     apart = np.arange(runs)[:, None] * ((most - asked[:, -1:]).max() + 1.0)
     found = np.interp(spare + apart, (most - asked + apart).ravel(), np.tile(np.arange(float(rungs)), runs))
     return np.where(units >= most, 0.0, found)
-
-
-def _size_at(prices: Floats, sizes: Floats, price_by_size: Floats) -> Floats:
-    """The size of the pool at which the price to expect falls to each of these."""
-    return np.interp(-prices, np.maximum.accumulate(-price_by_size), sizes)

@@ -48,7 +48,7 @@ class Ladder:
         for column, period in np.ndindex(len(usual), stages.periods - 1):
             ahead = prices[column, period] + stages.pool.holding_cost[column]
             expected = usual[column, period + 1]
-            if expected < usual[column, period]:
+            if expected < usual[column, period] - width:
                 # The pool is expected to run dry, and today's scarcity says nothing of tomorrow's.
                 ahead = np.minimum(ahead, expected)
             rung = np.interp(ahead, prices[column, period + 1], np.arange(rungs))
@@ -58,6 +58,15 @@ class Ladder:
     @property
     def rungs(self) -> int:
         return self.prices.shape[-1]
+
+    def halfway_to(self, other: "Ladder") -> "Ladder":
+        """The mean of two accounts of how prices move on the same rungs."""
+        return Ladder(
+            self.prices,
+            (self.moves + other.moves) / 2,
+            (self.moves_if_owing + other.moves_if_owing) / 2,
+            (self.usual + other.usual) / 2,
+        )
 
     def usual_rung(self, column: int, period: int) -> int:
         """The rung nearest to the price to expect of this class."""

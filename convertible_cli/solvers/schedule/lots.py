@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.sharing import laid_out
 from convertible_cli.solvers.schedule.targets import Targets
 
 
@@ -65,7 +66,7 @@ class Lots:
         """How many more to convert from one class, at `price` a unit, beyond those `done` this period."""
         stages = self.stages
         costs = self._costs(self.targets.costs.stocked[column, period], rung)
-        lacking = np.rint(self.targets.convert[column, period][rung, self.items] - stock)
+        lacking = np.rint(laid_out(self.targets.convert[column, period][rung, self.items]) - stock)
         buy_level = self._buy_level(period, rung)
         most_bought = np.where(stages.lead_time == 0, stages.buying.most, 0.0)
         least = np.where(done > 0, 1.0, stages.converting.least)
@@ -106,14 +107,16 @@ class Lots:
         return best, best_cost
 
     def _buy_level(self, period: int, rung: Indices) -> Floats:
-        return self.targets.buy[period][rung, self.items]
+        return laid_out(self.targets.buy[period][rung, self.items])
 
     def _costs(self, cells: NDArray[np.float32], rung: Indices) -> _Costs:
-        return _Costs(cells.ravel(), rung * cells.shape[1] + self.targets.costs.first_cell[self.items])
+        return _Costs(
+            cells.ravel(), laid_out(rung * cells.shape[1] + self.targets.costs.first_cell[self.items])
+        )
 
     def _cost(self, costs: _Costs, stock: Floats) -> Floats:
         place = stock / self.step + self.zero
         below = np.minimum(np.maximum(place, 0.0), self.last_place - 1.0).astype(np.intp)
         cell = costs.start + below
-        lower = costs.cells.take(cell)
-        return lower + (costs.cells[1:].take(cell) - lower) * (place - below)
+        lower = costs.cells[cell]
+        return lower + (costs.cells[1:][cell] - lower) * (place - below)

@@ -16,6 +16,7 @@ from convertible_cli.solvers.schedule.lots import Lots
 from convertible_cli.solvers.schedule.orders import Orders
 from convertible_cli.solvers.schedule.playbook import Playbook, State
 from convertible_cli.solvers.schedule.sharing import (
+    at_rungs,
     fill_up,
     lowest_rung,
     share_in_order,
@@ -32,6 +33,7 @@ class Sale:
     convert: Floats
     rung: Indices
     price: Floats
+    claimed: Floats
     surplus: Floats
 
 
@@ -83,14 +85,16 @@ class Market:
         if period < book.stages.periods - 1:
             keep = keep + book.nudges.keep * book.pool_sd[self.column, period]
 
-        def asked(rung: Indices) -> tuple[Floats, Floats]:
+        def asked(rung: Indices) -> tuple[Floats, Floats, Floats]:
+            """What the items want now, what they claim for later, and all that is asked."""
             wanted = self.wanted(rung, whole[:, None])
-            return wanted, total(wanted) + np.maximum(keep[rung] + self.claimed(rung), 0.0)
+            claimed = self.claimed(rung)
+            return wanted, claimed, total(wanted) + np.maximum(keep[rung] + claimed, 0.0)
 
-        rung = lowest_rung(lambda rung: asked(rung)[1] <= units + WHOLE_TOLERANCE, len(units), len(keep))
+        rung = lowest_rung(lambda rung: asked(rung)[-1] <= units + WHOLE_TOLERANCE, len(units), len(keep))
         below = np.maximum(rung - 1, 0)
-        granted, enough = asked(rung)
-        wanted_below, too_many = asked(below)
+        granted, claimed, enough = asked(rung)
+        wanted_below, claimed_below, too_many = asked(below)
         share = share_reached(units, enough, too_many)
         more = np.maximum(wanted_below - granted, 0.0)
         spare = np.minimum(np.rint(share * total(more)), whole - total(granted))
@@ -103,12 +107,13 @@ class Market:
             )
 
         price = self._prices[rung] + share * (self._prices[below] - self._prices[rung])
+        claimed = claimed + share * (claimed_below - claimed)
         worth_selling = (rung == 0) & (book.stages.pool.holding_cost[self.column] > 0)
-        return Sale(convert, rung, price, np.where(worth_selling, units - enough, 0.0))
+        return Sale(convert, rung, price, claimed, np.where(worth_selling, units - enough, 0.0))
 
     def _levels(self, rung: Indices) -> Floats:
         targets = self.book.targets
-        levels = targets.convert[self.column, self.state.period][rung]
+        levels = at_rungs(targets.convert[self.column, self.state.period], rung)
         if self._knowing.size:
             table = targets.convert_by_arrival[self.column, self.state.period]
             cell = self._arrival_cell + len(self._knowing) * rung[:, None]
@@ -129,9 +134,10 @@ class Market:
         book = self.book
         if self.column not in book.pipelines or self.state.period == book.stages.periods - 1:
             return None
-        stock = self._stock[:, book.pipelines[self.column].items]
-        usual = book.usual_levels[self.column][self.state.period]
-        return Orders(book, self.state, self.column, np.maximum(stock, usual))
+        pipeline = book.pipelines[self.column]
+        stock = self._stock[:, pipeline.items]
+        lacking = np.clip(pipeline.levels[self.state.period] - stock, 0.0, self._room[:, pipeline.items])
+        return Orders(book, self.state, self.column, stock + lacking)
 
     def _lots_wanted(self, lots: Lots, rung: Indices, most: Floats | float) -> Floats:
         items = lots.items

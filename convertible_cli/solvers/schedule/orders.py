@@ -10,6 +10,7 @@ import numpy as np
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.solvers.schedule.playbook import Playbook, State
 from convertible_cli.solvers.schedule.sharing import (
+    at_rungs,
     fill_up,
     lowest_rung,
     share_in_order,
@@ -26,7 +27,7 @@ class Orders:
         stages = pipeline.stages
         period = state.period
         due = state.due[: stages.lead_time.max(), :, pipeline.items]
-        self.projection = pipeline.project(period, stock, due, book.usual_levels[column])
+        self.projection = pipeline.project(period, stock, due)
         self._stages = stages
         self._period = period
         self._lots = book.pipeline_lots[column]
@@ -47,7 +48,7 @@ class Orders:
 
     def wanted(self, rung: Indices) -> Floats:
         """Runs × items: the orders at each run's rung."""
-        level = self._certain_part + self._doubt * self._levels[rung]
+        level = self._certain_part + self._doubt * at_rungs(self._levels, rung)
         wanted = fill_up(level, self._position, self._most)
         if self._lots:
             in_lots = self._stages.comes_in_lots

@@ -11,10 +11,15 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.demand.base import Demand
+from convertible_cli.solvers.schedule.ladder import Ladder
 from convertible_cli.solvers.schedule.problem import Stages
+from convertible_cli.solvers.schedule.sharing import laid_out
+from convertible_cli.solvers.schedule.targets import Targets
 
 # E(x + σZ)⁺ is near (x + √(x² + (kσ)²)) / 2 for a standard normal Z, and equal at x = 0 with this k.
 _SOFTNESS = 0.8
+# An item that would take the whole pool is counted on for a demand this many deviations above its mean.
+_HIGH_DEMAND = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,30 +54,39 @@ class Projection:
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
-    """Items with a lead time, in falling order of it. `paths` of demand are periods × paths × 1 × items."""
+    """The items with a lead time that are at home in one class, in falling order of lead time.
+
+    paths: of demand, periods × paths × 1 × items.
+    levels: periods × items, what conversions usually lift the stock to; -inf for no conversions.
+    """
 
     items: Indices
     stages: Stages
     paths: Floats
+    levels: Floats
 
     @classmethod
-    def of(cls, stages: Stages, items: Indices, paths: int) -> "Pipeline":
+    def of(cls, stages: Stages, ladder: Ladder, targets: Targets, column: int, paths: int) -> "Pipeline":
+        items = np.flatnonzero((stages.lead_time > 0) & (targets.home == column))
         items = items[np.argsort(-stages.lead_time[items], kind="stable")]
         part = stages.take(items)
         # A Latin hypercube: each period has every slice of demand once, in an order of its own.
         rng = np.random.default_rng(0)
         demand = [rng.permutation(_slice_means(demand, paths)) for demand in part.demand]
-        return cls(items, part, np.array(demand)[:, :, None, :])
 
-    def project(self, period: int, stock: Floats, due: Floats, levels: Floats) -> Projection:
-        """`stock` is after today's conversions, and `due` is later periods × runs × items.
+        periods = list(range(stages.periods))
+        rungs = [ladder.usual_rung(column, period) for period in periods]
+        levels = targets.convert[column, periods, rungs][:, items]
+        levels = np.minimum(levels, part.mean + _HIGH_DEMAND * part.sd)
+        return cls(items, part, np.array(demand)[:, :, None, :], levels)
 
-        `levels` are periods × items: what conversions usually lift the stock to.
-        """
+    def project(self, period: int, stock: Floats, due: Floats) -> Projection:
+        """`stock` is after today's conversions, and `due` is later periods × runs × items."""
+        levels = self.levels
         stages = self.stages
         wait = np.minimum(stages.lead_time, stages.periods - 1 - period)
         lowest = np.where(stages.waits, -np.inf, 0.0)
-        ahead = np.repeat(stock[None], self.paths.shape[1], axis=0)
+        ahead = laid_out(np.broadcast_to(stock, (self.paths.shape[1], *stock.shape)))
         converted = np.zeros_like(stock)
         demand = np.zeros(self.paths.shape[1:])
         for passed in range(wait.max()):

@@ -13,9 +13,6 @@ from convertible_cli.solvers.schedule.pipeline import Pipeline
 from convertible_cli.solvers.schedule.problem import Stages
 from convertible_cli.solvers.schedule.targets import Targets
 
-# An item that would take the whole pool is counted on for a demand this many deviations above its mean.
-_HIGH_DEMAND = 3.0
-
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -34,7 +31,9 @@ class State:
 class Decision:
     """convert_from is classes × runs × items, and purchase runs × items. The rest are runs × classes.
 
-    price: what the last unit went for. claimed: the later conversions that items with a lead time count on.
+    price: what the last unit went for.
+    claimed: the later conversions that items with a lead time count on, as the market reckoned them.
+    claimed_after_orders: the same, once today's conversions and orders are known.
     """
 
     convert_from: Floats
@@ -42,6 +41,7 @@ class Decision:
     sell: Floats
     price: Floats
     claimed: Floats
+    claimed_after_orders: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,17 +102,6 @@ class Playbook:
     @cached_property
     def pipeline_lots(self) -> dict[int, Lots | None]:
         return {column: self._lots_among(pipeline.items) for column, pipeline in self.pipelines.items()}
-
-    @cached_property
-    def usual_levels(self) -> dict[int, Floats]:
-        """For each pipeline, periods × items: what conversions lift the stock to at the usual price."""
-        periods = list(range(self.stages.periods))
-        levels = {}
-        for column, pipeline in self.pipelines.items():
-            rungs = [self.ladder.usual_rung(column, period) for period in periods]
-            usual = self.targets.convert[column, periods, rungs][:, pipeline.items]
-            levels[column] = np.minimum(usual, pipeline.stages.mean + _HIGH_DEMAND * pipeline.stages.sd)
-        return levels
 
     @cached_property
     def pool_sd(self) -> Floats:

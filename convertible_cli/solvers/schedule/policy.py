@@ -16,17 +16,18 @@ from convertible_cli.model.allowed import round_down
 from convertible_cli.solvers.schedule.market import Market
 from convertible_cli.solvers.schedule.orders import Orders
 from convertible_cli.solvers.schedule.playbook import Decision, Playbook, State
-from convertible_cli.solvers.schedule.sharing import fill_up, total
+from convertible_cli.solvers.schedule.sharing import fill_up, laid_out, total
 
 
 def decide(book: Playbook, state: State, watch: Callable[[Market], None] | None = None) -> Decision:
     """`watch` is shown each class's market before its first turn."""
     stages = book.stages
-    convert_from = np.zeros((len(stages.pool), *state.stock.shape))
+    convert_from = laid_out(np.zeros((len(stages.pool), *state.stock.shape)))
     converted = np.zeros_like(state.stock)
     left = state.units.copy()
     price = np.full_like(left, -np.inf)
     surplus = np.empty_like(left)
+    claimed = np.empty_like(left)
     rungs = np.empty(left.shape, dtype=np.intp)
     # Lots can leave units over too.
     turns = 2 if len(stages.pool) > 1 or book.lots else 1
@@ -42,19 +43,20 @@ def decide(book: Playbook, state: State, watch: Callable[[Market], None] | None 
             left[:, column] -= total(sale.convert)
             price[:, column] = np.maximum(price[:, column], sale.price)
             surplus[:, column] = sale.surplus
+            claimed[:, column] = sale.claimed
             rungs[:, column] = sale.rung
 
     stock = state.stock + converted
     purchase = _purchases_at_once(book, state.period, rungs[:, book.targets.home], stock)
-    claimed = np.zeros_like(left)
+    claimed_after_orders = np.zeros_like(left)
     for column, pipeline in book.pipelines.items():
         orders = Orders(book, state, column, stock[:, pipeline.items])
         ordered = orders.settle(left[:, column])
         purchase[:, pipeline.items] = ordered
-        claimed[:, column] = total(orders.projection.claim(ordered))
+        claimed_after_orders[:, column] = total(orders.projection.claim(ordered))
     is_last = state.period == stages.periods - 1
     sell = left if is_last else np.minimum(np.rint(surplus), round_down(left))
-    return Decision(convert_from, purchase, np.maximum(sell, 0.0), price, claimed)
+    return Decision(convert_from, purchase, np.maximum(sell, 0.0), price, claimed, claimed_after_orders)
 
 
 def _rival_price(book: Playbook, state: State, rivals: Sequence[int]) -> Floats | None:

@@ -6,7 +6,7 @@
    Steps 2 and 3 alternate a few times.
 4. `tuning.py` nudges the result, and `pricing.py` runs it on new scenarios beside `repeated.py`.
 
-Every step's work is a count that depends only on the problem's size, so a seed gives one answer.
+Every step's work is a count that `effort.py` sets by the problem's size, so a seed gives one answer.
 """
 
 from collections.abc import Sequence
@@ -18,11 +18,12 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.progress import Progress, part_of
 from convertible_cli.solvers.schedule.bound import best_prices, lower_bound
+from convertible_cli.solvers.schedule.effort import Effort
 from convertible_cli.solvers.schedule.grid import Band, lay_out
 from convertible_cli.solvers.schedule.keeping import at_usual_prices, observe, revalue
 from convertible_cli.solvers.schedule.ladder import Ladder
 from convertible_cli.solvers.schedule.pipeline import Pipeline
-from convertible_cli.solvers.schedule.playbook import Playbook
+from convertible_cli.solvers.schedule.playbook import Keeping, Playbook
 from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.pricing import Priced, price
 from convertible_cli.solvers.schedule.problem import Stages
@@ -31,43 +32,9 @@ from convertible_cli.solvers.schedule.simulation import draw
 from convertible_cli.solvers.schedule.targets import plan_targets
 from convertible_cli.solvers.schedule.tuning import tune
 
-_GRID_CELLS = 200_000
+_GRID_CELLS = 100_000
 _MOST_LEVELS = 1024
 _STEPS = 4
-
-
-@dataclass(frozen=True)
-class Effort:
-    """How much work each step gets. A small problem gets more runs, since fewer items average its luck."""
-
-    rungs: int
-    rounds: int
-    paths: int
-    learning_runs: int
-    tuning_runs: int
-    pricing_runs: int
-
-    @classmethod
-    def for_(cls, stages: Stages, bands: Sequence[Band]) -> "Effort":
-        classes = len(stages.pool)
-        table_cells = classes * stages.periods * sum(band.levels.size for band in bands)
-        # A run's work, in decisions for one plain item. Lots and lead times take more.
-        work = (
-            stages.periods * classes * (1.0 + 4.0 * stages.comes_in_lots + 1.0 * (stages.lead_time > 0)).sum()
-        )
-        rungs = _within(4e6 / table_cells, 16, 64)
-        return cls(
-            rungs=rungs,
-            rounds=_within(2e7 / (rungs * table_cells), 1, 3),
-            paths=_within(1e4 / work, 8, 16),
-            learning_runs=_within(1e7 / (rungs * work), 8, 1000),
-            tuning_runs=_within(2e5 / work, 2, 3000),
-            pricing_runs=_within(5e6 / work, 50, 20_000),
-        )
-
-
-def _within(count: float, least: int, most: int) -> int:
-    return int(min(max(count, least), most))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +62,7 @@ def find_playbook(stages: Stages, progress: Progress) -> tuple[Playbook, Floats,
     rng = np.random.default_rng([0, 0])
     progress(0, _STEPS)
     bands = list(lay_out(stages, _GRID_CELLS, _MOST_LEVELS))
-    effort = Effort.for_(stages, bands)
+    effort = Effort.of(stages, bands)
     prices = best_prices(stages, bands)
     progress(1, _STEPS)
     book = _learn(stages, bands, prices, effort, rng, part_of(progress, 1, _STEPS))
@@ -112,21 +79,32 @@ def _learn(
     rng: "np.random.Generator",
     progress: Progress,
 ) -> Playbook:
+    """The cheapest playbook of several rounds of simulating and revaluing."""
     ladder = Ladder.about(stages, prices.T, effort.rungs)
-    targets = plan_targets(stages, bands, ladder)
-    waiting = stages.lead_time > 0
-    pipelines = {
-        column: Pipeline.of(stages, np.flatnonzero(waiting & (targets.home == column)), effort.paths)
-        for column in np.unique(targets.home[waiting]).tolist()
-    }
-    book = Playbook(stages, ladder, targets, at_usual_prices(stages, ladder), pipelines)
-    del targets
+    book = _playbook(stages, bands, ladder, at_usual_prices(stages, ladder), effort)
     scenarios = list(draw(stages, rng, effort.learning_runs))
-    # The first runs follow a mere guess, and the last only bring the worths in line with the final targets.
-    for number in range(effort.rounds + 2):
-        keeping, ladder = revalue(book, observe(book, scenarios), rng)
-        book = replace(book, keeping=keeping)
-        if 0 < number <= effort.rounds:
-            book = replace(book, ladder=ladder, targets=plan_targets(stages, bands, ladder))
-        progress(number + 1, effort.rounds + 2)
-    return book
+    asked = observe(book, scenarios)
+    best, least_cost = book, asked.cost
+    for number in range(effort.rounds):
+        keeping, ladder = revalue(book, asked, rng)
+        # Whole steps overshoot: dear units bring more orders, which make units cheap.
+        if number:
+            ladder = ladder.halfway_to(book.ladder)
+        if number < effort.replans:
+            book = _playbook(stages, bands, ladder, keeping, effort)
+        else:
+            book = replace(book, keeping=keeping)
+        asked = observe(book, scenarios)
+        if asked.cost < least_cost:
+            best, least_cost = book, asked.cost
+        progress(number + 1, effort.rounds)
+    return best
+
+
+def _playbook(
+    stages: Stages, bands: Sequence[Band], ladder: Ladder, keeping: Keeping, effort: Effort
+) -> Playbook:
+    targets = plan_targets(stages, bands, ladder)
+    homes = np.unique(targets.home[stages.lead_time > 0]).tolist()
+    pipelines = {column: Pipeline.of(stages, ladder, targets, column, effort.paths) for column in homes}
+    return Playbook(stages, ladder, targets, keeping, pipelines)

@@ -1,10 +1,29 @@
 """The array steps of settling a market, for many runs at once. Amounts are runs × items."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from convertible_cli.arrays import Floats, Indices, Mask
+
+
+def is_tall(runs: int, items: int) -> bool:
+    """Whether to lay amounts out item by item in memory. NumPy is slow along short rows."""
+    return runs > items
+
+
+def at_rungs(table: Floats, rung: Indices) -> Floats:
+    """Each run's row of a table of rungs × items."""
+    return table.T.take(rung, axis=1).T if is_tall(len(rung), table.shape[1]) else table[rung]
+
+
+def laid_out(amounts: NDArray[Any]) -> NDArray[Any]:
+    """A copy of (...) × runs × items in the faster layout."""
+    if is_tall(*amounts.shape[-2:]):
+        return amounts.swapaxes(-1, -2).copy().swapaxes(-1, -2)
+    return amounts.copy()
 
 
 def fill_up(level: Floats, stock: Floats, most: Floats) -> Floats:

@@ -9,7 +9,7 @@ from convertible_cli.arrays import Floats, places_in_runs
 from convertible_cli.demand.base import Demand
 from convertible_cli.solvers.schedule.playbook import Decision, State
 from convertible_cli.solvers.schedule.problem import Stages
-from convertible_cli.solvers.schedule.sharing import total
+from convertible_cli.solvers.schedule.sharing import laid_out, total
 
 _BLOCK_CELLS = 40_000
 _BLOCK_CELLS_IN_ALL_PERIODS = 2_000_000
@@ -37,7 +37,7 @@ def draw(stages: Stages, rng: "np.random.Generator", runs: int) -> Iterator[Scen
         count = min(block, runs - start)
         demand = [demand.sample(rng, count, demand.mean) for demand in stages.demand]
         returns = [returns.sample(rng, count, returns.mean) for returns in stages.pool.returns]
-        yield Scenarios(np.array(demand), np.array(returns))
+        yield Scenarios(laid_out(np.array(demand)), np.array(returns))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +60,8 @@ def simulate(stages: Stages, decide: Decide, scenarios: Scenarios) -> Iterator[P
     """Each period in turn."""
     pool = stages.pool
     units = np.tile(pool.units, (scenarios.runs, 1))
-    stock = np.tile(stages.stock, (scenarios.runs, 1))
-    arrivals = np.repeat(stages.arrivals.T[:, None, :], scenarios.runs, axis=1)
+    stock = laid_out(np.tile(stages.stock, (scenarios.runs, 1)))
+    arrivals = laid_out(np.broadcast_to(stages.arrivals.T[:, None, :], scenarios.demand.shape))
     purchase_cost = np.where(stages.buying.is_open, stages.purchase_cost, 0.0)
     conversion_cost = np.where(np.isfinite(stages.conversion_cost), stages.conversion_cost, 0.0)
     for period in range(stages.periods):

@@ -157,7 +157,7 @@ def _plan_conversions(targets: Targets, band: Band, ladder: Ladder, column: int,
     home_cost = np.where(home == column, np.inf, stages.conversion_cost[np.arange(len(stages)), home])
     rows = np.flatnonzero(stages.knows_next_arrival)
     knowing = band.take(rows)
-    later: Floats = np.zeros((ladder.rungs, *band.levels.shape))
+    later: Floats = np.zeros((1, *band.levels.shape))
     later_unbought = later[:, rows]
     for period in reversed(range(stages.periods)):
         moves = ladder.moves[column, period]
@@ -220,8 +220,8 @@ def _mismatch(band: Band, period: int, price: Floats) -> Floats:
 
 
 def _mix(moves: Floats, table: Floats) -> Floats:
-    """The table's expectation over the next period's rung."""
-    return np.tensordot(moves, table, axes=1)
+    """The table's expectation over the next period's rung. A table that is alike for all has one row."""
+    return table if len(table) == 1 else np.tensordot(moves, table, axes=1)
 
 
 def _best_level(band: Band, table: Floats, price: Floats) -> Floats:
