@@ -18,16 +18,16 @@ _LEAST_BLANK_SHARE = 0.2
 _ROUNDING = 0.001
 
 
-def with_groups_filled(table: Table, layout: Layout, totals: Mask) -> tuple[Table, Mask]:
+def with_groups_filled(table: Table, layout: Layout, skipped: Mask) -> tuple[Table, Mask]:
     """The table with each group's labels on all its rows, and the rows that were only headings.
 
-    A blank that nothing shows to be part of a group stays blank. `totals` are passed over.
+    A blank that nothing shows to be part of a group stays blank. The rows `skipped` are in no group.
     """
     headings = np.zeros(len(table), dtype=bool)
     columns = [*layout.keys, *layout.unread[:MOST_SEARCHED]]
-    if not any(table.cells.to_series(column).has_nulls() for column in columns):
+    if skipped.all() or not any(table.cells.to_series(column).has_nulls() for column in columns):
         return table, headings
-    rows = np.flatnonzero(~totals)
+    rows = np.flatnonzero(~skipped)
     for column in layout.keys:
         found = _headings(table, layout, column, rows)
         if found.size:

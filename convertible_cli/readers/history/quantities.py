@@ -26,7 +26,9 @@ def lenient_quantities(table: Table, layout: Layout) -> Floats:
     """A row for each column of quantities: NaN where there is no number, and -inf where not observed."""
     if not layout.quantities:
         return np.ones((1, len(table)))
-    return table.numbers(layout.quantities, _QUANTITY).values
+    values = table.numbers(layout.quantities, _QUANTITY).values
+    # A number past the limit is refused later, and must not overflow a sum before then.
+    return np.where(np.isfinite(values), values.clip(-limits.MAGNITUDE, limits.MAGNITUDE), values)
 
 
 def read_quantities(

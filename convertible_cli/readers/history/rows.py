@@ -42,8 +42,10 @@ def sale_rows(table: Table, layout: Layout, where: Where = (), names: Collection
     totals, doubts = find_totals(table, layout, dates, items, names)
     if totals.all():
         raise InputError(Problem("has only totals. Give the sales of each item.", place=table.label))
-    table, headings = with_groups_filled(table, layout, totals)
-    no_sale = ~totals & (headings | _without_a_sale(table, layout))
+    no_sale = np.zeros(len(table), dtype=bool)
+    no_sale[0] = _belongs_to_the_header(table, layout)
+    table, headings = with_groups_filled(table, layout, totals | no_sale)
+    no_sale = ~totals & (no_sale | headings | _without_a_sale(table, layout))
 
     lines = table.lines
     table = rows_where(table, where)
@@ -78,7 +80,7 @@ def _with_trimmed_keys(table: Table, layout: Layout) -> tuple[Table, Labels | No
 
 
 def _without_a_sale(table: Table, layout: Layout) -> Mask:
-    """Rows that lack their item or date and have no quantity either, as payouts, notes and units do."""
+    """Rows that lack their item or date and have no quantity either, as payouts and notes do."""
     lacking = np.zeros(len(table), dtype=bool)
     for column in layout.keys:
         if table.cells.to_series(column).has_nulls():
@@ -90,12 +92,16 @@ def _without_a_sale(table: Table, layout: Layout) -> Mask:
     sales = lenient_quantities(table, layout)
     has_text = np.any([table.text(column).is_not_null() for column in layout.quantities], axis=0)
     is_unreadable = has_text & np.isnan(sales).all(axis=0)
-    is_unreadable[0] &= not _is_row_of_units(table, layout)
     return lacking & ~is_unreadable & ~(np.isfinite(sales) & (sales != 0)).any(axis=0)
 
 
-def _is_row_of_units(table: Table, layout: Layout) -> bool:
-    """A first row with words alone, such as "pcs". One that changes the scale is left to be refused."""
-    cells = " ".join(filter(None, (table.cells[0, column] for column in layout.quantities)))
-    has_keys = any(table.cells[0, column] for column in layout.keys)
-    return not (has_keys or re.search("[0-9%#]", cells) or currency_in(cells) or has_scale(cells))
+def _belongs_to_the_header(table: Table, layout: Layout) -> bool:
+    """Whether the first row has no item and only words, as a row of units or the name of an index has.
+
+    A unit that changes the scale is left to be refused.
+    """
+    first_row = table.cells.row(0)
+    if not layout.quantities or (layout.item is not None and first_row[layout.item]):
+        return False
+    words = " ".join(first_row[column] or "" for column in [*layout.date_parts, *layout.quantities])
+    return not (re.search("[0-9%#]", words) or currency_in(words) or has_scale(words))

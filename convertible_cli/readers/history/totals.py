@@ -86,6 +86,8 @@ class _Rows:
         totals |= self.items.rows_with(self.items.matching(rf"{TOTAL}|^overall result$", self.names))
         # With a date of its own, "pump Total" may be a product.
         undated = self.no_date if self.layout.has_a_row_a_sale else ~self._none()
+        # SAP marks its totals with stars.
+        totals |= self.items.rows_with(self.items.matching(r"^\*+(?: |$)", self.names)) & undated
         suspects = self.items.matching(f"(?i){_WORD_FOR_TOTAL}", self.names)
         if suspects:
             groups = self._group_names()
@@ -118,7 +120,9 @@ class _Rows:
 
         # A line of an order has an item and no date, and its description may well start with "Total".
         is_a_line = ~self.no_item[rows] & self.layout.has_a_row_a_sale
-        totals[rows] = np.where(is_a_line, any_cell(rf"{TOTAL}|\btotal$"), any_cell(rf"{ANY_TOTAL}|^\*+$"))
+        totals[rows] = np.where(
+            is_a_line, any_cell(rf"{TOTAL}|\btotal$|^\*+$"), any_cell(rf"{ANY_TOTAL}|^\*+$")
+        )
         totals[rows] |= ~is_a_line & any_cell(GROUP_COUNT, cells[:, :1])
         return totals
 

@@ -26,6 +26,10 @@ REPORTS = {
     "subtotals below": "Item,Warehouse,Jan-25,Feb-25|P,N,1,1|P,S,2,3|P,,3,4|V,N,1,2|V,,1,2",
     "SAP query": "Material,Plant,01.2025,02.2025|P,1000,1,1|,2000,2,3|,Result,3,4|V,1000,1,2|,Result,1,2"
     "|Overall Result,,4,6",
+    "SAP stars": ",Material,Date,Qty|,P,15.01.2025,3|,P,15.02.2025,4|*,P,,7|,V,15.01.2025,1|,V,15.02.2025,2"
+    "|,* V,,3|,**,,10",
+    "the name of an index": "item,P,V|date,,|2025-01,3,1|2025-02,4,2",
+    "units above a pivot": "Item,Warehouse,Jan-25,Feb-25|,,pcs,|P,N,1,1|,S,2,3|V,N,1,2",
     "payouts": "date,type,sku,qty|2025-01,Order,P,3|2025-01,Order,V,1|2025-01,Transfer,,|2025-02,Order,P,4"
     "|2025-02,Order,V,2|2025-02,Fee,,0",
     "a row of units": "month,P,V|,Stück,Stück|2025-01,3,1|2025-02,4,2",
