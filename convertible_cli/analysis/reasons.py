@@ -88,7 +88,7 @@ def _by_price(solution: Solution, converting: Floats) -> list[str]:
 
 
 def _binding_limits(solution: Solution) -> str:
-    """The budget and resources that have a price; or all of them, where whole units fill one that has none."""
+    """The budget and resources that have a price; or all of them, where none has."""
     priced = solution.continuous
     names = priced.resources.names[priced.resources.classes :]
     binding = [name for name, price in zip(names, priced.other_prices, strict=True) if price > 0]

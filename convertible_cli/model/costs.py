@@ -26,7 +26,10 @@ def across_classes(table: Floats) -> Floats:
 
 def outlay(cost: Floats, units: Floats) -> Floats:
     """cost × units, where a closed source has an infinite cost and no units."""
-    return np.where(np.isinf(cost), 0.0, cost) * units
+    closed = np.isinf(cost)
+    if closed.any():
+        cost = np.where(closed, 0.0, cost)
+    return cost * units
 
 
 def starting_stock(instance: Instance) -> Floats:
@@ -125,9 +128,9 @@ class StockCost:
         """
         with np.errstate(divide="ignore", invalid="ignore"):
             tail = (price - self.salvage) / self.spread
-        pays = tail < 1
-        if pays.all() and tail.min(initial=0) >= 0:
+        if tail.min(initial=0) >= 0 and tail.max(initial=0) < 1:
             return self.demand.tail_quantile(tail)
+        pays = tail < 1
         level = self.demand.tail_quantile(np.where(pays & (tail >= 0), tail, 0.5))
         return np.where(tail < 0, np.inf, np.where(pays, level, -np.inf))
 
@@ -137,7 +140,8 @@ class StockCost:
 
     def units_up_to(self, level: Floats, price: Floats) -> Floats:
         """The units worth more than `price`, given the order-up-to level at that price."""
-        units = np.maximum(level - self.stock, 0.0)
+        units = level - self.stock
+        np.maximum(units, 0.0, out=units)
         if not self.whole:
             return units
         # Cost is convex, so only the unit that straddles the level is in doubt.

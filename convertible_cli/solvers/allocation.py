@@ -7,7 +7,6 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.model.plan import Plan
 from convertible_cli.model.resources import Kind, Resources
-from convertible_cli.solvers.classes import allocate_classes
 from convertible_cli.solvers.curves import Curves
 from convertible_cli.solvers.line_search import LineSearch
 from convertible_cli.solvers.task import Task
@@ -61,6 +60,9 @@ def allocate(task: Task, other_prices: Floats | None = None, near: Allocation | 
     units = resources.capacity[:classes]
 
     if classes > 1:
+        # Most runs have one class, and need not load this.
+        from convertible_cli.solvers.classes import allocate_classes
+
         start = None if near is None else _start(near, prices[classes:], rates.conversion)
         convert_from, prices[:classes] = allocate_classes(curves, rates.conversion, units, start)
         converted = convert_from.sum(axis=1)
@@ -74,7 +76,7 @@ def allocate(task: Task, other_prices: Floats | None = None, near: Allocation | 
 
     purchase = curves.purchases(converted)
     if not task.whole:
-        purchase = np.where(purchase > _CRUMB * converted, purchase, 0.0)
+        purchase *= purchase > _CRUMB * converted
     return Allocation(Plan(convert_from, purchase), resources, prices)
 
 

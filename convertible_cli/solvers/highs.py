@@ -37,6 +37,9 @@ class Program:
         self._blocks: list[tuple[Any, ...]] = []
         self._count = 0
 
+    def __len__(self) -> int:
+        return self._count
+
     def add(
         self,
         cost: Floats,

@@ -25,8 +25,9 @@ _SOUGHT_GAP = 1e-11
 _ROUNDING_GAP = 1e-8
 # HiGHS's tolerances are absolute, so costs and uses are brought to this size.
 _STANDARD_SIZE = 1e4
-# The blend stays this share inside each limit, which is more than HiGHS may overstep it by.
+# The blend stays this share inside each limit, to allow for rounding.
 _MARGIN = 1e-12
+_CRUMB = 1e-7
 _ROUNDS_A_LIMIT = 80
 
 
@@ -46,10 +47,26 @@ def blend_plans(task: Task, free: Trial, fitting: Plan) -> Allocation:
         trials.append(Trial.at(task, prices, best.allocation))
         best = max(best, trials[-1], key=lambda trial: trial.bound)
 
+    weights = _within_limits(weights, trials)
     heaviest_first = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
     plan = blend([trials[place].allocation.plan for place in heaviest_first], weights[heaviest_first])
     gap = task.cost(plan) - best.bound
     return replace(best.allocation, plan=plan, gap=gap if gap > _ROUNDING_GAP * at_stake else 0.0)
+
+
+def _within_limits(weights: Floats, trials: list[Trial]) -> Floats:
+    """HiGHS may overstep a limit by a hair. Moving that much weight to the first trial takes it back."""
+    excess = np.array([trial.excess for trial in trials[: len(weights)]])
+    room = -excess[0]
+    # A limit that even the first trial fills leaves no way back, so crumbs of weight may not pass it.
+    passes_a_full_limit = (excess[:, room <= 0] > 0).any(axis=1)
+    weights = np.where(passes_a_full_limit & (weights < _CRUMB), 0.0, weights)
+    weights /= weights.sum()
+    overuse = np.maximum(weights @ excess, 0.0)[room > 0]
+    share = min(2 * float((overuse / (overuse + room[room > 0])).max(initial=0.0)), _CRUMB)
+    weights *= 1 - share
+    weights[0] += share
+    return weights
 
 
 def _best_blend(task: Task, trials: list[Trial], at_stake: float) -> tuple[Floats, Floats]:

@@ -34,6 +34,11 @@ class Boxes:
     def take(self, rows: Indices | Mask) -> "Boxes":
         return Boxes(self.item[rows], self.low[rows], self.high[rows])
 
+    @classmethod
+    def joined(cls, *parts: "Boxes") -> "Boxes":
+        columns = zip(*((part.item, part.low, part.high) for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
+
     @property
     def is_point(self) -> Mask:
         return np.asarray((self.low == self.high).all(axis=1))

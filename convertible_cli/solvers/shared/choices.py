@@ -110,7 +110,7 @@ def options_up_to(reach: Reach, prices: Floats, ceiling: Floats, most_options: i
     while len(boxes):
         bound, counts = sources.relax(boxes)
         near = bound <= ceiling[boxes.item]
-        points = _joined(points, boxes.take(near & boxes.is_point))
+        points = Boxes.joined(points, boxes.take(near & boxes.is_point))
         near &= ~boxes.is_point
         given_up = _largest_beyond(
             np.concatenate([points.item, boxes.item[near]]), reach.effort, most_options
@@ -122,13 +122,7 @@ def options_up_to(reach: Reach, prices: Floats, ceiling: Floats, most_options: i
 
     options = appraiser.options(points.item, sources.units(points.item, points.low))
     options = options.take(options.priced(prices) <= ceiling[options.item])
-    return Listing(options.distinct(), _hulls(sources, _joined(points.take(np.arange(0)), *unlisted)))
-
-
-def _joined(*parts: Boxes) -> Boxes:
-    return Boxes(
-        *map(np.concatenate, zip(*((part.item, part.low, part.high) for part in parts), strict=True))
-    )
+    return Listing(options.distinct(), _hulls(sources, Boxes.joined(points.take(np.arange(0)), *unlisted)))
 
 
 def _largest_beyond(item: Indices, effort: Floats, most: int) -> Mask:

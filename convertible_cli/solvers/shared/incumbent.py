@@ -3,16 +3,19 @@
 import numpy as np
 
 from convertible_cli.model.plan import Plan
+from convertible_cli.solvers.aim import Aim
 from convertible_cli.solvers.shared.options import Appraiser, Options
 
 # A plan within this share of the money at stake from the bound is optimal, but for rounding.
 _ROUNDING = 1e-10
+_JUST_UNDER = 0.99
 
 
 class Incumbent:
     """`chosen` has the plan's option for each item. Costs leave out the salvage value of all the units."""
 
-    def __init__(self, appraiser: Appraiser, plan: Plan) -> None:
+    def __init__(self, appraiser: Appraiser, plan: Plan, aim: Aim) -> None:
+        self.aim = aim
         self._resources = appraiser.task.resources
         self.chosen = appraiser.of_plan(plan)
         assert len(self.chosen) == len(plan.purchase), "The first plan breaks an item's rules."
@@ -35,6 +38,22 @@ class Incumbent:
         """0 once the plan is proved optimal."""
         gap = self.cost - self.bound
         return gap if gap > self.tolerance else 0.0
+
+    @property
+    def allowed_gap(self) -> float:
+        if self.cost <= self.aim.good_enough:
+            return np.inf
+        return self.aim.gap * min(abs(self.cost + self.aim.offset), abs(self.bound + self.aim.offset))
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the search may stop."""
+        return self.gap <= self.allowed_gap
+
+    @property
+    def margin(self) -> float:
+        """A plan that is better by less than this need not be looked for."""
+        return max(_JUST_UNDER * self.allowed_gap, 0.5 * self.tolerance)
 
     def offer(self, chosen: Options) -> bool:
         """Keep this option for each item if they are better together. Says whether they fit the limits."""

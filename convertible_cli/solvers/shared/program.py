@@ -17,12 +17,15 @@ from convertible_cli.solvers.shared.options import Appraiser, Options
 from convertible_cli.solvers.shared.ranges import Ranges
 
 _MOST_PASSES = 10
+# A node of a larger program counts as several, so that the work stays bounded.
+_COLUMNS_A_NODE = 1_000
 # HiGHS's tolerances are absolute, so the money at stake and each capacity are brought to these sizes.
 _STANDARD_COST = 1e6
 _STANDARD_CAPACITY = 1e5
 _FEASIBILITY_TOLERANCE = 1e-8
 # On thousands of options for a few items, these steps of HiGHS take ten times as long as its search does.
-_HIGHS_OPTIONS: dict[str, Any] = {
+_MANY_COLUMNS = 1_000
+_WITH_MANY_COLUMNS: dict[str, Any] = {
     "presolve": "off",
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
@@ -116,8 +119,8 @@ class _Model:
             mip_abs_gap=float(close / self.money_unit),
             mip_rel_gap=0.0,
             mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
-            mip_max_nodes=nodes,
-            **_HIGHS_OPTIONS,
+            mip_max_nodes=max(nodes * _COLUMNS_A_NODE // max(len(self.program), _COLUMNS_A_NODE), 1),
+            **_WITH_MANY_COLUMNS if len(self.open) > _MANY_COLUMNS else {},
         )
         if answer is None:
             return None, to_beat

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices
+from convertible_cli.arrays import Floats
 from convertible_cli.solvers.highs import Program
 from convertible_cli.solvers.shared.incumbent import Incumbent
 from convertible_cli.solvers.shared.options import Appraiser, Options
@@ -24,6 +24,9 @@ _OPTIONS_TO_MOVE_TO = 5_000
 _HAIR = 1e-6
 _STANDARD_SIZE = 1e3
 _SPLIT = 1e-5
+_SUM_ROUNDING = 2e-15
+# A move must mend this share of the overuse, or the moves allowed could all go on crumbs.
+_LEAST_RELIEF = 0.01
 # Options are tried this many units from a blend, on the way to each option in it.
 _DISTANCES = np.array([0, 1, 2, 3, 4, 6, 8, 12, 16, 32, 64, 128, 512])
 
@@ -131,30 +134,33 @@ def round_blend(best: Incumbent, blend: Blend, known: Options, prices: Floats, c
     blended_use = np.add.reduceat(blend.weights[:, None] * blend.options.use, blend.options.starts)
     distance = np.abs(known.use - blended_use[known.item]) @ weights
     start = known.take(known.least(known.priced(prices) + distance))
-    moves = Options.joined(nearest_to_best(known, prices, _OPTIONS_TO_MOVE_TO), start)
-    chosen = np.arange(len(moves) - len(start), len(moves))
-    _move_items(moves, chosen, weights, capacity)
-    best.offer(moves.take(chosen))
+    moves = nearest_to_best(known, prices, _OPTIONS_TO_MOVE_TO)
+    moves = moves.take((moves.units != start.units[moves.item]).any(axis=1).nonzero()[0])
+    # An item that moves can move back.
+    moves = Options.joined(moves, start.take(np.unique(moves.item)))
+    best.offer(_move_items(start, moves, weights, capacity))
 
 
-def _move_items(moves: Options, chosen: Indices, weights: Floats, capacity: Floats) -> None:
-    """Change `chosen`: first to get within the limits at least cost, and then to save with what is spare."""
-    others = np.flatnonzero(np.bincount(moves.item)[moves.item] > 2)
-    others = np.union1d(others, np.flatnonzero(moves.cost != moves.cost[chosen[moves.item]]))
-    candidates = moves.take(others)
-    spare = capacity - moves.use[chosen].sum(axis=0)
-    for _ in range(_MOST_MOVES if others.size else 0):
-        current = chosen[candidates.item]
-        more_use = candidates.use - moves.use[current]
-        more_cost = candidates.cost - moves.cost[current]
-        overuse = np.maximum(more_use - spare, 0.0) @ weights
-        relief = np.maximum(-spare, 0.0) @ weights - overuse
-        if (spare < 0).any():
-            score = np.divide(more_cost, relief, out=np.full(len(others), np.inf), where=relief > 0)
+def _move_items(start: Options, moves: Options, weights: Floats, capacity: Floats) -> Options:
+    """First get within the limits at the least cost, and then save with what is spare."""
+    options = Options.joined(start, moves)
+    chosen = np.arange(len(start))
+    spare = capacity * (1 + _SUM_ROUNDING) - np.array([column.sum() for column in start.use.T])
+    for _ in range(_MOST_MOVES if len(moves) else 0):
+        current = chosen[moves.item]
+        more_use = moves.use - options.use[current]
+        more_cost = moves.cost - options.cost[current]
+        overuse = np.maximum(-spare, 0.0)
+        overuse_after = np.maximum(more_use - spare, 0.0)
+        if overuse.any():
+            relief = (overuse - overuse_after) @ weights
+            helps = relief > _LEAST_RELIEF * (overuse @ weights)
+            score = np.divide(more_cost, relief, out=np.full(len(moves), np.inf), where=helps)
         else:
-            score = np.where((overuse == 0) & (more_cost < 0), more_cost, np.inf)
+            score = np.where(~overuse_after.any(axis=1) & (more_cost < 0), more_cost, np.inf)
         move = score.argmin()
         if score[move] == np.inf:
-            return
-        chosen[candidates.item[move]] = others[move]
+            break
+        chosen[moves.item[move]] = len(start) + move
         spare -= more_use[move]
+    return options.take(chosen)
