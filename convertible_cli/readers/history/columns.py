@@ -16,6 +16,7 @@ from convertible_cli.readers.history.survey import (
     ask_for,
     holds_documents,
     is_numeric,
+    is_text,
     naming,
     only,
     sample,
@@ -101,6 +102,7 @@ def named_quantities(table: Table, columns: Sequence[int]) -> list[int]:
     if "ds" in header and "y" in header and header.index("y") in columns:
         return [header.index("y")]
     named = [column for rank in ranked("quantity", header, columns) for column in rank]
+    named = [column for column in named if not is_text(table, column)] or named
     units = [column for column in named if not currency_in(header[column])]
     sure = [column for rank in ranked("quantity", header, units)[:2] for column in rank]
     sold = [column for column in units if headers.is_past_sales(header[column])]

@@ -159,7 +159,10 @@ def _why_not(text: str, counts: str) -> str:
         return "names a month that languages disagree on. Write it as a number, as in 2025-11."
     if counts == "month" and readings(text, "week"):
         weekly = argument("period", "week")
-        return f'is not a year and month. If it is a week, give {weekly} or head the column "week".'
+        advice = f'If it is a week, give {weekly} or head the column "week".'
+        if readings(text.replace("13", "12")):
+            advice += " If a year has 13 periods, write each as its first day."
+        return f"is not a year and month. {advice}"
     if counts == "quarter" and readings(text):
         return "is not a year and quarter, as its header says. Write it as 2025-Q4, or mend the header."
     if len(text) <= 2 and text.isdigit():

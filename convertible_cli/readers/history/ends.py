@@ -26,6 +26,7 @@ _SEVERAL_ENTRIES = 3
 _STRAYS_NAMED = 3
 _ENOUGH_DATES = 10
 _ENOUGH_PERIODS = 4
+_LONG_WEEKEND = 3
 _CLEARLY_LONGER = 1.5
 
 
@@ -165,6 +166,9 @@ def partial_ends(days: Indices, grain: str | None, period: str) -> tuple[bool, b
         return bool(months[0] % 3 != 0), bool(months[1] % 3 != 2)
     if len(days) == 1:
         return False, False
+    if _are_period_ends(days[:-1], period):
+        # Each date closes its period, so the last is the day of the export.
+        return False, len(after) > _LONG_WEEKEND
 
     # A weekday that never has a sale is not a missing day, nor is a lull of the usual length.
     is_open = np.ones(7, dtype=bool)
@@ -178,6 +182,12 @@ def partial_ends(days: Indices, grain: str | None, period: str) -> tuple[bool, b
     # A history of a few dates in a few periods cannot show what a lull is.
     is_brief = len(days) <= _ENOUGH_DATES and last - first < _ENOUGH_PERIODS
     return bool(starts_late), bool(ends_early and (is_brief or _is_no_lull(days_left, lulls)))
+
+
+def _are_period_ends(days: Indices, period: str) -> bool:
+    numbers = period_numbers(period, days)
+    are_last_days = first_days(period, numbers + 1) - 1 - days <= _LONG_WEEKEND
+    return bool(period != "week" and len(days) > 2 and (np.diff(numbers) == 1).all() and are_last_days.all())
 
 
 def _is_no_lull(days_left: int, lulls: Indices) -> bool:

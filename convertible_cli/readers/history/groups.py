@@ -83,35 +83,75 @@ def _with_orders_filled(table: Table, layout: Layout, documents: list[int], rows
 
 
 def _with_pivot_filled(table: Table, layout: Layout, rows: Indices) -> Table:
-    """A pivot table writes a label once, and leaves it blank until a label to its left changes."""
-    last_label = min(layout.quantities, default=len(table.header)) if layout.periods else max(layout.keys)
-    columns = sorted(at for at in {*layout.keys, *layout.unread} if at <= min(last_label, MOST_SEARCHED))
-    first_filled: tuple[int, int] | None = None
-    for place, column in enumerate(columns):
+    """Fill the labels that are written once for a group with no number, as a pivot table's are."""
+    last_label = min(layout.quantities) if layout.periods else max(layout.keys)
+    labels = sorted({*layout.keys, *(at for at in layout.unread[:MOST_SEARCHED] if at < last_label)})
+    unfilled = table
+    first_blank: tuple[int, int] | None = None
+    for column in labels:
         is_filled = _is_filled(table, column, rows)
-        blanks = np.count_nonzero(~is_filled)
-        # An item's second warehouse is plainly that, however seldom an item has one.
-        lists_places = any(headers.is_party(table.header[inner]) for inner in columns[place + 1 :])
-        least = 1 if lists_places else max(_LEAST_BLANKS, _LEAST_BLANK_SHARE * len(rows))
-        if blanks < least or not is_filled[0]:
+        if is_filled.all() or not is_filled[0]:
             continue
-        outer = columns[:place]
-        has_inner_labels = column != columns[-1] or column != max([*layout.keys, *layout.unread])
-        if not has_inner_labels or (_changes(table, outer, rows) & ~is_filled).any():
-            continue
-        labels = table.cells[rows[is_filled]][:, [*outer, column]]
-        if labels.is_duplicated().any():
-            continue
-        table = _filled(table, column, rows[is_filled], rows)
-        if column in layout.keys and first_filled is None:
-            first_filled = int(rows[~is_filled][0]), column
-    if first_filled is None:
+        filled = _filled(table, column, rows[is_filled], rows)
+        is_group = (
+            _leads_its_rows(unfilled, layout, column, rows)
+            or _is_outer_label(table, labels, column, rows)
+            or _crosses_the_other_keys(filled, layout, column, rows, is_filled)
+        )
+        if is_group:
+            table = filled
+            if column in layout.keys and first_blank is None:
+                first_blank = int(rows[~is_filled][0]), column
+    if first_blank is None:
         return table
     text = (
-        f"{table.place(*first_filled)}: blanks under {table.title(first_filled[1])} take the value above "
+        f"{table.place(*first_blank)}: blanks under {table.title(first_blank[1])} take the value above "
         "them, as in a pivot table."
     )
     return table.noting(Notice("grouped-rows", text))
+
+
+def _are_a_layout(is_filled: Mask) -> bool:
+    return bool(np.count_nonzero(~is_filled) >= max(_LEAST_BLANKS, _LEAST_BLANK_SHARE * len(is_filled)))
+
+
+def _leads_its_rows(table: Table, layout: Layout, column: int, rows: Indices) -> bool:
+    """Whether the date is among the first cells of a sale, which are all blank together on further lines."""
+    if not layout.has_a_row_a_sale or column not in layout.date_parts or column == layout.keys[-1]:
+        return False
+    is_filled = _is_filled(table, column, rows)
+    leading = range(layout.keys[-1])
+    if any(_is_filled(table, other, rows)[~is_filled].any() for other in leading):
+        return False
+    return len(leading) > 1 or _are_a_layout(is_filled)
+
+
+def _is_outer_label(table: Table, labels: list[int], column: int, rows: Indices) -> bool:
+    """Whether each value comes once, and is blank below that until a label to its left changes."""
+    outer = [other for other in labels if other < column]
+    inner = [other for other in labels if other > column]
+    is_filled = _is_filled(table, column, rows)
+    # An item's second warehouse is plainly that, however seldom an item has one.
+    lists_places = any(headers.is_party(table.header[other]) for other in inner)
+    if not inner or not (lists_places or _are_a_layout(is_filled)):
+        return False
+    if (_changes(table, outer, rows) & ~is_filled).any():
+        return False
+    return not table.cells[rows[is_filled]][:, [*outer, column]].is_duplicated().any()
+
+
+def _crosses_the_other_keys(
+    filled: Table, layout: Layout, column: int, rows: Indices, was_filled: Mask
+) -> bool:
+    """Whether each value comes once, and its group runs through the same dates or items as the rest."""
+    others = [key for key in layout.keys if key != column]
+    if column not in layout.keys or not others or not _are_a_layout(was_filled):
+        return False
+    cells = filled.cells[rows]
+    values = cells.to_series(column).filter(was_filled)
+    if values.is_duplicated().any() or cells[:, layout.keys].is_duplicated().any():
+        return False
+    return 2 * int(cells[:, others].is_duplicated().sum()) > len(rows)
 
 
 def _is_filled(table: Table, column: int, rows: Indices) -> Mask:

@@ -110,9 +110,14 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
     ]
     if len(paired) < 2 or len({spread[column] for column in paired}) < 2:
         return None
+    seen = set()
     for column in range(paired[0], len(header)):
-        if lower[column] and spread[column] != lower[column]:
-            header[column] = f"{spread[column]} {lower[column]}"
+        both = f"{spread[column]} {lower[column]}"
+        # A pivot's totals follow its last period, with nothing above them.
+        is_total = both in seen and not upper[column]
+        if lower[column] and spread[column] != lower[column] and not is_total:
+            header[column] = both
+            seen.add(both)
     return header
 
 

@@ -53,7 +53,7 @@ _HEADERS = {
         rf"{_QUANTITY}|(?:qty|quantity|units) ?sold|(?:sales|sold) ?(?:qty|quantity|units)",
         rf"(?!.*\b(?:{_NOT_SOLD})\b)(?:.+ )?(?:{_QUANTITY})(?: .+)?|(?:qty|quantity|units)(?:{_SOLD})"
         rf"|(?:order|line|item|{_SOLD})(?:qty|quantity)|(?!bestands|lager)\w+menge|(?:net )?items sold",
-        "sales|sold|usage|consumption|volume|count|shipped|issued|ordered|absatz|stk|stück|stueck",
+        "sales|sold|usage|consumption|volume|count|shipped|issued|ordered|absatz|stk|stück|stueck|stückzahl",
     ),
 }
 _ANY = {role: re.compile("|".join(patterns)) for role, patterns in _HEADERS.items()}
@@ -205,6 +205,11 @@ def is_time_out_of_stock(header: str) -> bool:
     days = "(?:(?:no|number) of )?days?"
     abroad = "fehltage|tage (?:ohne bestand|nicht lieferbar)|jours (?:de|en) rupture|d[ií]as sin stock"
     return bool(re.fullmatch(rf"(?:{days} |is )?(?:{out})(?: days?| flag)?|{abroad}", words_of(header)))
+
+
+def is_time_in_stock(header: str) -> bool:
+    """Whether a column has the days on which an item could be sold, or else the age of its stock."""
+    return bool(re.fullmatch("days (?:in stock|available)|(?:in ?stock|available) days", words_of(header)))
 
 
 def is_stock(header: str) -> bool:

@@ -280,10 +280,18 @@ class _Finder:
         if not items:
             raise ask_for(self.table, "item", "has dates, but no column of items and no column of sales")
         unread = set(others) - set(items)
+        # Beside one item's sales, "On hand" is its stock.
+        sales = [column for column in items if not self._is_stock_header(column)]
+        if len(sales) == 1:
+            items = sales
         if len(items) == 1:
             unread = {column for column in unread if not headers.is_time_out_of_stock(self.header[column])}
         warnings = self._not_read(unread, "an item's sales")
         return Layout(quantities=items, date_parts=parts, given=self.given, warnings=warnings)
+
+    def _is_stock_header(self, column: int) -> bool:
+        header = self.header[column]
+        return headers.is_stock(header) and header not in self.names and header.lower() != "stock"
 
     def _is_item_header(self, column: int) -> bool:
         header = self.header[column]

@@ -20,6 +20,7 @@ from convertible_cli.readers.history.layouts import Layout
 from convertible_cli.readers.history.month_names import plain
 from convertible_cli.readers.history.rows import SaleRows
 from convertible_cli.readers.history.survey import FIRST_ROWS, MOST_SEARCHED, is_numeric
+from convertible_cli.readers.numerals import numeral
 from convertible_cli.readers.tables.table import Table
 
 _DOCUMENT = (
@@ -37,15 +38,15 @@ _HEADERS = {
     "measure": "measures?(?: names?)?|metrics?|key ?figures?|data (?:field|type|series)|kennzahl|scenario"
     "|indicator|values|variable|(?:value|quantity|qty) type",
     "unit": r"(?:.+ )?(?:uo ?m|u o m|unit of measure(?:ment)?|units? of measure)(?: code| name)?|u m|um|b ?un"
-    r"|(?:(?:sales|base|order|selling|stock|qty|quantity|order lines) )?unit(?: code| name)?"
-    r"|su|me|meins|vrkme"
+    r"|(?:(?:sales|base|order|selling|stock|qty|quantity|order lines) )?units?(?: code| name)?"
+    r"|packaging|su|me|meins|vrkme"
     r"|\w*einheit|unite|unidad|unidade|unita|eenheid|enhet|enhed|jednostka|jednotka|ед изм",
     "mark": r"(?:is )?(?:cancell?ed|void(?:ed)?|deleted|returned|return|refunded|refund"
     r"|rejected|test|storn\w+|annul\w+)(?: at| on| date| flag| order)?"
     r"|(?:cancel\w*|rejection) (?:date|reason)|reason for rejection|absagegrund",
 }
 # These headers name such a column only if it is more than a property of the item.
-_LOOSE_HEADERS = "type|typ|tipo|kind|art|version|series"
+_LOOSE_HEADERS = "type|typ|tipo|kind|art|version|series|movement|direction|in out|operation|event"
 _HARMLESS = (
     r"\b(?:customer|client|member\w*|loyalty|marital|product|material|article|supplier|vendor|tax|stock"
     r"|inventory|lifecycle|method|mode|channel|payment(?! status)|description|name|notes?|memo|comments?)\b"
@@ -62,7 +63,7 @@ _NOT_DEMAND = re.compile(
     r"|budget|estimate|offert|entwurf|brouillon|borrador)"
 )
 _DEMAND = re.compile(
-    r"\b(?:sale|sold|order|invoice|ship|deliver|complete|done|paid|fulfil|closed|posted|confirm|actual|demand"
+    r"\b(?:sale|sold|order|invoice|ship|deliver|complete|done|issue|out\b|paid|fulfil|closed|posted|confirm|actual|demand"
     r"|processing|locked|verkauf|rechnung|auftrag|geliefert|ist\b|vente|facture|livre|venta|factura|vendita)"
 )
 _PACK = re.compile(r"box|case|pack|pallet|\bpal\b|carton|ctn|\bcs\b|\bbx\b|doz|karton|\bkar\b|caja|[0-9]")
@@ -163,6 +164,8 @@ def _is_mixed(kind: str, values: list[_Value], labels: Labels, items: Labels | N
     if len(written) > _MOST_KINDS:
         return False
     if kind == "unit":
+        if all(numeral(value.text) for value in written):
+            return False  # These are amounts, and no names of units.
         # One item in pieces and another in kilograms is ordinary.
         has_packs = any(_PACK.search(plain(value.text)) for value in written)
         return len(written) > 1 and (has_packs or _varies_within_an_item(labels, items))

@@ -15,7 +15,7 @@ from convertible_cli.readers.history.ends import blank_end, partial_ends, stray_
 from convertible_cli.readers.history.fiscal import week_shifts, with_weeks_in_a_row
 from convertible_cli.readers.history.gaps import gap_doubts
 from convertible_cli.readers.history.sales import Sales
-from convertible_cli.readers.history.spans import Bounds, Span
+from convertible_cli.readers.history.spans import Bounds, Span, first_days
 
 LONGEST = {"day": 1, "week": 7, "month": 31, "quarter": 92}
 """The most days in each kind of period."""
@@ -241,7 +241,9 @@ def _with_whole_periods(
         warnings.append(Notice("unfinished-period", text, period=label))
     # Zeros may have been filled in ahead, so only a date with sales shows that the time has come.
     has_sales = bool((sales.quantities[sales.when == latest] > 0).any())
-    shows_the_end = has_sales and calendar.grains[dates.files[latest]] != period
+    days_left = first_days(period, np.array(calendar.first + calendar.count)) - 1 - dates.days[latest]
+    is_near_the_end = ends_early or bool(days_left <= LONGEST[period] // 7)
+    shows_the_end = has_sales and is_near_the_end and calendar.grains[dates.files[latest]] != period
     is_finished = calendar.is_finished or shows_the_end
     return replace(calendar, whole=whole, is_finished=is_finished, warnings=warnings)
 

@@ -10,11 +10,13 @@ from convertible_cli.errors import list_names, quoted
 from convertible_cli.messages import Notice, argument
 from convertible_cli.readers.conditions import condition_text
 from convertible_cli.readers.history import headers
+from convertible_cli.readers.history.labels import Labels
 from convertible_cli.readers.history.layouts import Layout
 from convertible_cli.readers.history.rows import SaleRows
 from convertible_cli.readers.history.survey import MOST_SEARCHED, holds_documents, is_numeric, naming
 from convertible_cli.readers.tables.table import Table
 
+_REFERENCE = "ref(?:erence|erenz)?(?: no| number)?|(?:line |sale )?id|entry no"
 _MOST_VALUES_TO_CHOOSE_FROM = 12
 _ITEMS_EXAMINED = 200
 _LEAST_ORDERS = 6
@@ -26,8 +28,11 @@ def repeated_line_doubts(rows: SaleRows, layout: Layout) -> list[Notice]:
     """Lines alike in document, date, item and quantity, as a join with taxes or payments leaves them."""
     table = rows.table
     unread = layout.unread[:MOST_SEARCHED]
+    if rows.items is None or not layout.has_a_row_a_sale or not layout.quantities:
+        return []
     documents = [column for column in unread if holds_documents(table, column)]
-    if not documents or not layout.has_a_row_a_sale or not layout.quantities:
+    documents = documents or [column for column in unread if _is_reference(table, column, rows.items)]
+    if not documents:
         return []
     lines = [column for column in unread if column not in documents and headers.is_line(table.header[column])]
     keys = table.cells[:, [*documents, *lines, *layout.keys, *layout.quantities]]
@@ -51,6 +56,13 @@ def repeated_line_doubts(rows: SaleRows, layout: Layout) -> list[Notice]:
         f"All are counted. {advice}."
     )
     return [Notice("repeated-lines", text, count=len(repeats), column=table.header[documents[0]])]
+
+
+def _is_reference(table: Table, column: int, items: Labels) -> bool:
+    """A bare "Reference" is the document's, unless it goes with the item."""
+    if not re.fullmatch(_REFERENCE, headers.words_of(table.header[column])):
+        return False
+    return table.cells.to_series(column).n_unique() > len(items.texts)
 
 
 def _condition_for_one_copy(table: Table, columns: Collection[int], original: int, repeat: int) -> str:
@@ -86,7 +98,9 @@ def order_number_doubts(rows: SaleRows, layout: Layout, names: Collection[str]) 
     items = rows.items
     if items is None or rows.dates is None or layout.item is None or "item" in layout.given:
         return []
-    if len(items.texts) < _LEAST_ORDERS or len(rows.dates.texts) < _LEAST_DATES or layout.periods:
+    is_loosely_named = headers.words_of(rows.table.header[layout.item]) == "name"
+    least_orders = _LEAST_DATES if is_loosely_named else _LEAST_ORDERS
+    if len(items.texts) < least_orders or len(rows.dates.texts) < _LEAST_DATES or layout.periods:
         return []
     texts = items.texts[:_ITEMS_EXAMINED]
     if any(text in names or not re.search("[0-9]", text) for text in texts):

@@ -21,7 +21,8 @@ _DAYS = Rule("out_of_stock", _ANSWERS | dict.fromkeys(NOT_OBSERVED + DASHES, 0.0
 class StockColumn:
     """`values` has a number for each entry of a file, from the entry `start` of the joined files on.
 
-    holds: "days" out of stock, a "flag" that says only whether there were any, or the stock "on hand".
+    holds: "days" out of stock, a "flag" that says only whether there were any, "days in" stock, or the
+    stock "on hand".
     is_named: whether the user named the column, so that values that do not fit are an error.
     """
 
@@ -53,7 +54,7 @@ def read_stock_column(table: Table, layout: Layout) -> tuple[list[StockColumn], 
     column = named if named is not None else next(iter(in_days or usual), None)
     has_one_sale_a_row = len(layout.quantities) <= 1 and not layout.periods
     if column is None:
-        return (_stock_on_hand(table, layout) if has_one_sale_a_row else []), []
+        return (_stock_figures(table, layout) if has_one_sale_a_row else []), []
 
     numbers = table.numbers([column], _DAYS)
     is_flag = _is_flag(table, column) and (named is None or not is_numeric(table, column))
@@ -83,12 +84,15 @@ def _is_flag(table: Table, column: int) -> bool:
     return is_yes_or_no and not _speaks_of_days(table.header[column])
 
 
-def _stock_on_hand(table: Table, layout: Layout) -> list[StockColumn]:
-    for column in layout.unread:
-        if headers.is_stock(table.header[column]) and is_numeric(table, column):
+def _stock_figures(table: Table, layout: Layout) -> list[StockColumn]:
+    """The days in stock, or else the stock on hand."""
+    for holds, is_its_header in (("days in", headers.is_time_in_stock), ("on hand", headers.is_stock)):
+        for column in layout.unread:
+            if not is_its_header(table.header[column]) or not is_numeric(table, column):
+                continue
             try:
-                stock = table.numbers([column]).values[0]
+                values = table.numbers([column]).values[0]
             except InputError:
-                continue  # A column that is only looked at must not stop the run.
-            return [StockColumn("on hand", stock, table.label, table.title(column))]
+                continue  # A column that nobody asked for must not stop the run.
+            return [StockColumn(holds, values, table.label, table.title(column))]
     return []

@@ -1,12 +1,12 @@
 """From a history's stock columns, the share of each period out of stock, or a warning that there was one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices
 from convertible_cli.errors import list_names
-from convertible_cli.forecast.history import period_label
+from convertible_cli.forecast.history import period_label, period_numbers
 from convertible_cli.messages import Notice
 from convertible_cli.readers.history.names import Naming
 from convertible_cli.readers.history.periods import LONGEST, Calendar
@@ -43,9 +43,11 @@ def stock_out_shares(
             empty = _empty_periods(figures, *sold.shape)
             warnings += _falls_at_zero_stock(column, empty, sold, calendar, naming)
             continue
+        grain = calendar.grains[sales.dates.files[sales.when[column.start]]] or "day"
+        if column.holds == "days in":
+            figures = _as_days_out(figures, grain)
         if not figures.values.any():
             continue
-        grain = calendar.grains[sales.dates.files[sales.when[column.start]]] or "day"
         trouble = _misfit(column, figures.values.max(), grain, calendar.period)
         if trouble:
             warnings.append(column.refuse(trouble))
@@ -63,6 +65,16 @@ def _figures(column: StockColumn, sales: Sales, calendar: Calendar, naming: Nami
     is_retired = naming.is_earlier[what] & ~(sales.quantities[column.entries] > 0)
     kept = (rows >= 0) & (rows < calendar.count) & ~is_retired & ~np.isnan(column.values)
     return _Figures(column.values[kept], sales.dates.days[when[kept]], rows[kept], naming.places[what[kept]])
+
+
+def _as_days_out(days_in: _Figures, grain: str) -> _Figures:
+    """All zero unless most figures are their period's length. Otherwise they are the age of the stock."""
+    numbers = period_numbers(grain, days_in.days)
+    days_out = first_days(grain, numbers + 1) - first_days(grain, numbers) - days_in.values
+    # Some systems give every month 30 days.
+    is_whole = (days_out == 0) | ((grain == "month") & (days_in.values == 30))
+    fits = grain != "day" and 2 * is_whole.sum() >= len(is_whole) and (is_whole | (days_out > 0)).all()
+    return replace(days_in, values=np.where(is_whole, 0.0, days_out) * fits)
 
 
 def _misfit(column: StockColumn, most: float, grain: str, period: str) -> str:

@@ -58,6 +58,13 @@ class _Rows:
         return self._blank(self.items)
 
     @cached_property
+    def no_real_item(self) -> Mask:
+        """The item is blank, or is some "Pumps Total"."""
+        if self.items is None:
+            return self.no_item
+        return self.no_item | self.items.rows_with(self.items.matching(ANY_TOTAL, self.names))
+
+    @cached_property
     def no_date(self) -> Mask:
         return self._blank(self.dates)
 
@@ -173,7 +180,7 @@ class _Rows:
     def adding_up(self, known: Mask) -> Mask:
         """The date or the item is blank, and the row is the sum of those above it, below it, or of all."""
         totals = self._none()
-        lacking = self.no_item | self.no_date
+        lacking = self.no_real_item | self.no_date
         rows = np.flatnonzero(lacking & ~known)
         if not self.layout.has_a_row_a_sale and self.label_columns and rows.size:
             others = self.table.cells[rows][:, self.label_columns]
@@ -195,7 +202,7 @@ class _Rows:
     def _alike(self, rows: Indices, neighbours: Indices | None) -> Mask:
         """Whether each row's date and item are blank, or those of its neighbour, as a subtotal's are."""
         alike = np.ones(len(rows), dtype=bool)
-        for labels, blank in ((self.dates, self.no_date), (self.items, self.no_item)):
+        for labels, blank in ((self.dates, self.no_date), (self.items, self.no_real_item)):
             if labels is None:
                 continue
             if neighbours is None:

@@ -64,6 +64,13 @@ def test_clean_sales_at_any_rate_seldom_have_a_doubtful_end(rate):
     assert doubted <= 3
 
 
+def test_month_ends_followed_by_the_day_of_the_export_show_it_unfinished(read):
+    days = ["2025-01-31", "2025-02-28", "2025-03-31", "2025-04-30", "2025-05-12"]
+    assert_holds(
+        read(in_layout("down", days, [3] * 5), period="month"), "2025-01", {"P": [3] * 4}, "2025-05,"
+    )
+
+
 def test_an_export_taken_between_regular_orders_is_unfinished(read):
     days = [f"{month}-{day:02}" for month in months(12) for day in (5, 15, 27)][:-2]
     history = read(in_layout("list", days, [1] * len(days)), period="month")

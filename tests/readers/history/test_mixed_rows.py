@@ -29,6 +29,8 @@ def export(header, good, bad, sign=1):
         export("Estado", "Entregado", "Anulado"),
         export("Key Figure", "Actual", "Budget"),
         export("Anything", "Sale", "Transfer"),
+        export("Movement", "Issue", "Receipt"),
+        export("Units", "pcs", "box"),
         export("UoM", "EA", "CASE"),
         export("Unit of Measure", "Units", '"Box, 25"'),
         export("Cancelled at", "", "2025-01-03"),

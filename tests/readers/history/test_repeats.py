@@ -14,6 +14,11 @@ def test_lines_repeated_under_one_number_are_named_with_the_condition_that_mends
     assert_holds(read(TAXED, ReadOptions(where="Tax=State")), "2025-01", {"P": [3, 4]})
 
 
+def test_a_bare_reference_is_a_document_number_unless_it_is_the_items(read):
+    assert codes(read(TAXED.replace("Invoice", "Reference"))) == ["repeated-lines"]
+    assert codes(read(TAXED.replace("Invoice", "Reference").replace("I2", "I1"))) == []
+
+
 @pytest.mark.parametrize(
     "text",
     [

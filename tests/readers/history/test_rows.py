@@ -7,6 +7,13 @@ from tests.readers.history.checks import assert_holds, codes, refused
 
 REPORTS = {
     "date on an order's first line": "Order,Date,Item,Qty|S1,2025-01,P,3|,,V,1|S2,2025-02,P,4|,,V,2",
+    "date and customer once": "Date,Customer,Item,Qty|2025-01,Al,P,2|,,V,1|2025-01,Bo,P,1|2025-02,Al,P,4"
+    "|2025-02,Bo,V,2",
+    "name once, after the date": "Date,Item,Qty|2025-01,P,3|2025-02,,4|2025-01,V,1|2025-02,,2",
+    "a category among the items": "Month,Item,Qty|Jan-25,P,3|Jan-25,V,1|Jan-25,Parts Total,4|Feb-25,P,4"
+    "|Feb-25,V,2|Feb-25,Parts Total,6",
+    "Odoo pivot": ",January 2025,February 2025,|,Qty Ordered,Qty Ordered,Qty Ordered|Total,4,6,10|P,3,4,7"
+    "|V,1,2,3",
     "date once": "Month,Item,Qty|Jan-25,P,3|,V,1|Feb-25,P,4|,V,2",
     "name once": "Item,Month,Qty|P,Jan-25,3|,Feb-25,4|P Total,,7|V,Jan-25,1|,Feb-25,2|V Total,,3",
     "headings with sums": "Item,Month,Qty|P,,7|,Jan-25,3|,Feb-25,4|V,,3|,Jan-25,1|,Feb-25,2",

@@ -54,6 +54,16 @@ def test_values_that_are_not_days_are_a_warning_or_if_named_an_error(read, heade
         read(sheet(header, values), columns={"out_of_stock": header})
 
 
+def test_days_in_stock_are_read_unless_they_are_the_age_of_the_stock(read):
+    assert read(sheet("Days in stock", [31, 14, 30])).time_in_stock().T.tolist() == [[1, 0.5, 1]]
+    assert read(sheet("Days in stock", [12, 14, 9])).time_in_stock() is None
+
+
+def test_one_items_sales_may_have_its_stock_beside_them(read):
+    history = read("month,P,On hand|2025-01,30,5|2025-02,31,6|2025-03,3,0|2025-04,30,6")
+    assert (history.names, codes(history)) == (("P",), ["sales-at-zero-stock"])
+
+
 def test_a_row_an_item_has_no_place_for_them(read):
     with refused("needs a row for each item and period"):
         read("item,gone,Jan-25,Feb-25|P,3,1,2", columns={"out_of_stock": "gone"})
