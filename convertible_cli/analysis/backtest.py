@@ -147,7 +147,8 @@ def backtest(
             planned = actual.with_demand(expected.take(np.searchsorted(known, rows)))
             answer = planner.best_or_none(planned, model, history.label(start))
             if answer is None:
-                cost[number, step] = shortage[number, step] = np.nan
+                cost[number, step] = np.nan
+                shortage[number, step] = np.nan
                 continue
             outcome = price_plan(actual, answer.plan)
             cost[number, step] = outcome.cost

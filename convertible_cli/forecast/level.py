@@ -26,7 +26,7 @@ _MIXTURES = ((0.5, 0.3, 16.0), (0.5, 0.5, 8.0), (2.0, 0.5, 32.0))
 _MIXTURE_DOUBT = 0.5
 
 _OWN_EVIDENCE = 0.6
-_MEMORY = 24.0
+_MEMORY = 48.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ class _OwnPattern:
 
 
 _OWN_PATTERNS = (
-    _OwnPattern(0.9, 4.0, 1.0),
+    _OwnPattern(1.0, 4.0, 1.0),
     _OwnPattern(0.9, 0.5, 2.0),
     _OwnPattern(0.6, 0.1, 3.0, drifts=False),
 )
