@@ -1,4 +1,4 @@
-"""The sizes past which input is refused. docs/instance-format.md lists them for users."""
+"""The sizes past which input is refused. docs/files.md lists them for users."""
 
 MIB = 1 << 20
 

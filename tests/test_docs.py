@@ -12,6 +12,7 @@ import typer
 
 import convertible_cli
 from convertible_cli.cli.app import COMMANDS, build
+from convertible_cli.codes import WARNING_CODES
 from convertible_cli.readers.reading import Reading
 from tests.conftest import ROOT
 
@@ -56,14 +57,15 @@ def test_python_examples_run(code, folder):
 
 
 def test_every_example_solves_or_is_part_of_one_that_does(folder):
-    unread = set((folder / "instances").iterdir())
+    # The order export is there to be filtered, which the walkthrough does.
+    unread = set((folder / "instances").iterdir()) - {folder / "instances/spares-orders.csv"}
     while unread:
         # A YAML file may name tables, so those go first.
         reading = Reading()
-        solution = convertible_cli.solve(
-            reading.instance(max(unread, key=lambda path: path.suffix == ".yaml"))
-        )
-        assert solution.proved_optimal and not solution.warnings
+        instance = reading.instance(max(unread, key=lambda path: path.suffix == ".yaml"))
+        solution = convertible_cli.solve(instance)
+        assert solution.proved_optimal
+        assert [warning.code for warning in solution.warnings] == ["left-aside"] * bool(instance.periods)
         unread -= set(reading.files)
 
 
@@ -87,11 +89,34 @@ def test_every_command_module_is_a_command():
 
 @pytest.mark.parametrize("name", convertible_cli.__all__)
 def test_every_public_name_loads_and_is_documented(name):
-    assert getattr(convertible_cli, name).__doc__ and re.search(rf"\b{name}\b", text("python.md"))
-    assert f"{name} as {name}" in Path(convertible_cli.__file__).read_text("utf-8")
+    thing = getattr(convertible_cli, name)
+    # A dataclass with no docstring is given its signature as one.
+    assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
+    assert re.search(rf"`[^`\n]*\b{name}\b[^`\n]*`", text("python.md"))
+    assert re.search(rf"\b{name} as {name}\b", Path(convertible_cli.__file__).read_text("utf-8"))
+
+
+def test_every_warning_code_is_listed_with_its_meaning():
+    assert (
+        dict(re.findall(r"^\| `([a-z0-9-]+)` \| (.*) \|$", text("warnings.md"), re.MULTILINE))
+        == WARNING_CODES
+    )
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", text(page))
-    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists() and (not anchor or anchor in anchors(path)), f"{target}#{anchor}"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_source_files_that_a_page_names_exist(page):
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", text(page))
+    folders = [ROOT, *(path for path in (ROOT / "convertible_cli").glob("**/") if path.name != "__pycache__")]
+    assert [name for name in named if not any((folder / name).exists() for folder in folders)] == []

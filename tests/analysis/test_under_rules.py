@@ -162,7 +162,7 @@ def test_a_report_solves_its_plan_once(monkeypatch):
         ),
         ({"min_convert": [75, 0, 0, 0]}, 0, "Raised to the min_convert of 75."),
         ({"yield_": [0.5, 1, 1, 1], "purchase_cost": [900, 400, 300, 50]}, 0, "will succeed."),
-        (HOURS | {"convertible_units": 900}, 2, "better use of the hours"),
+        (HOURS | {"convertible_units": 900}, 2, "Converted in part, to fit the hours;"),
     ],
 )
 def test_explain_says_why_an_item_was_rounded_or_skipped(changes, item, says):
