@@ -11,6 +11,7 @@ TIME_OF_DAY = (
     r"(?i):\d\d:\d\d:\d\d$|(?:T|,?\s+(?:at\s+)?)\d{1,2}:\d{2}.*$|T\d{4,6}Z?$|\s+\d{1,2}\.\d{2}\.\d{2}$"
 )
 
+_SHORTEST_DATE = 3
 _LONGEST_DATE = 60
 _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_EPOCH = 25_569
@@ -49,7 +50,7 @@ def readings(text: str, counts: str = "month") -> dict[str, Reading]:
     `counts` is what a plain number beside a year stands for, as in 2025-03: a week, month or quarter.
     Month names must be English.
     """
-    if len(text) > _LONGEST_DATE:
+    if not _SHORTEST_DATE <= len(text) <= _LONGEST_DATE:
         return {}
     found = {}
     for order, (kind, year, *numbers) in _candidates(text, counts).items():

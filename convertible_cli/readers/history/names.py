@@ -1,10 +1,10 @@
 """Which item each name in a history counts for: other spellings, and part numbers that were replaced."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from unicodedata import normalize
 
 import numpy as np
+import polars as pl
 
 from convertible_cli.arrays import Indices, Mask
 from convertible_cli.errors import InputError, Problem, list_names, lookalikes, quoted
@@ -34,14 +34,16 @@ def name_items(
     """`planned` are the items planned for, whose spellings stand. `replaces` has their earlier parts."""
     spelled, warnings = _one_spelling(written, planned)
     successors = latest_successors(replaces or {})
-    earlier = {_bare(part): successor for part, successor in successors.items()}
+    if not successors and not warnings:
+        return Naming(spelled, np.arange(len(spelled)), np.zeros(len(spelled), dtype=bool))
+    earlier = dict(zip(_bare(successors), successors.values(), strict=True))
 
-    def item_of(name: str) -> str:
+    def item_of(name: str, bare: str) -> str:
         if name in successors:
             return successors[name]
-        return earlier.get(_bare(name), name) if earlier and name not in planned else name
+        return name if name in planned else earlier.get(bare, name)
 
-    items = [item_of(name) for name in spelled]
+    items = list(map(item_of, spelled, _bare(spelled)))
     emptied = [name for name in dict.fromkeys(spelled) if name in successors and name in planned]
     place_of = {name: place for place, name in enumerate(dict.fromkeys([*items, *emptied]))}
     return Naming(
@@ -83,22 +85,27 @@ def _cycle(parts: list[str]) -> InputError:
     return InputError(Problem(text, "replaces", name=parts[0], code="replaces-cycle"))
 
 
-def _bare(name: str) -> str:
-    """A name without its case, Unicode form, doubled spaces or final full stop."""
-    return " ".join(normalize("NFKC", name).casefold().removesuffix(".").split())
+def _bare(names: Iterable[str]) -> pl.Series:
+    """The names without their case, Unicode form, doubled spaces or final full stop."""
+    texts = pl.Series(list(names), dtype=pl.String).str.normalize("NFKC")
+    # By way of capitals, ß is ss.
+    folded = texts.str.to_uppercase().str.to_lowercase()
+    return folded.str.strip_suffix(".").str.replace_all(r"\s+", " ").str.strip_chars()
+
+
+def _by_bare_name(names: Collection[str]) -> dict[str, list[str]]:
+    spellings: dict[str, list[str]] = {}
+    for bare, name in zip(_bare(names), names, strict=True):
+        spellings.setdefault(bare, []).append(name)
+    return spellings
 
 
 def _one_spelling(written: Sequence[str], planned: Collection[str]) -> tuple[list[str], list[Notice]]:
-    spellings: dict[str, list[str]] = {}
-    for name in written:
-        spellings.setdefault(_bare(name), []).append(name)
-    groups = {bare: group for bare, group in spellings.items() if len(group) > 1}
-    if not groups:
+    has_twin = _bare(written).is_duplicated()
+    if not has_twin.any():
         return list(written), []
-
-    listed: dict[str, list[str]] = {}
-    for name in planned:
-        listed.setdefault(_bare(name), []).append(name)
+    groups = _by_bare_name([written[place] for place in has_twin.arg_true()])
+    listed = _by_bare_name(planned)
     chosen: dict[str, str] = {}
     examples = []
     for bare, group in groups.items():
@@ -124,8 +131,9 @@ def _unknown_parts(
 ) -> list[Notice]:
     if not successors:
         return []
-    known = set(map(_bare, names))
-    missing = [part for part in successors if _bare(part) not in known and not replaces.get(part)]
+    known = set(_bare(names))
+    parts = zip(successors, _bare(successors), strict=True)
+    missing = [part for part, bare in parts if bare not in known and not replaces.get(part)]
     if not missing:
         return []
     text = f"The history has no sales of the replaced {list_names(missing, noun='part')}."

@@ -76,6 +76,9 @@ def _is_running_total(values: Floats) -> bool:
     small_falls = np.count_nonzero((steps < 0) & ~restarts)
     if len(rises) < _LEAST_RISES * max(restarts.sum(), 1) or small_falls > _SMALL_FALLS * len(rises):
         return False
+    # A season that builds up through the year ebbs over more than one period.
+    if (restarts[:-1] & (steps[1:] < 0)).any() or (-steps[~restarts] > rises.mean()).any():
+        return False
     if restarts.any():
         return bool(values[1:][restarts].mean() <= _FIRST_IN_RISES * rises.mean())
     # Growth in even steps is a trend, since sales themselves would vary.

@@ -35,6 +35,7 @@ def test_a_header_or_a_title_is_enough(read, text):
         monthly(P=[100, 104, 111, 115, 122, 126, 133, 140]),
         monthly(P=range(10, 130, 10)),
         monthly(P=[10, 14, 19, 25, 30, 33, 30, 24, 18, 13, 10, 9] * 2),
+        monthly(P=[40, 8, 12, 30, 70, 110, 160, 200, 250, 290, 330, 370] * 2),
         "Sales year to date|" + monthly(P=[8, 13, 9, 12, 7, 11]),
     ],
 )
