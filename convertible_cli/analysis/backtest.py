@@ -18,19 +18,20 @@ from convertible_cli.model.demand_warnings import history_warnings
 from convertible_cli.model.doubts import doubts
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.item_demand import describe_demand
-from convertible_cli.model.plan import fill_rate, price_plan
+from convertible_cli.model.plan import Plan, fill_rate, price_plan
 from convertible_cli.progress import Progress, silent
 from convertible_cli.solvers.aim import USUAL_GAP
 from convertible_cli.solvers.allocation import Allocation
 from convertible_cli.solvers.optimum import optimise
 
 _MODELS = ("mean", "normal", "distribution-free", "empirical", "auto")
-_HINDSIGHT = "hindsight"
 # A sample sd takes two observations.
 _LEAST_PAST = 2
 _USUAL_PERIODS = 12
 # With more items than this, a try at a proof of each of the many plans takes too long.
 _MOST_ITEMS_PROVED = 24
+_HINDSIGHT_EASED = 10
+_WIDEST_EASED_GAP = 1e-3
 _GAP_ROUNDING = 1.01
 
 
@@ -83,22 +84,36 @@ class _Planner:
     _last: dict[str, Allocation] = field(default_factory=dict)
     _names: tuple[str, ...] = ()
 
-    def best(self, instance: Instance, model: str) -> Allocation:
+    def plan(self, instance: Instance, model: str, label: str) -> Plan | None:
+        """The model's best plan for the period `label`. None once the model has failed."""
+        if model in self.failures:
+            return None
         if tuple(instance.names) != self._names:
             self._names = tuple(instance.names)
             self._last.clear()
         prove = len(instance) <= _MOST_ITEMS_PROVED
-        self._last[model] = optimise(instance, self.whole, self._last.get(model), gap=self.gap, prove=prove)
-        return self._last[model]
-
-    def best_or_none(self, instance: Instance, model: str, label: str) -> Allocation | None:
-        if model in self.failures:
-            return None
         try:
-            return self.best(instance, model)
+            answer = optimise(instance, self.whole, self._last.get(model), gap=self.gap, prove=prove)
         except InfeasibleError as error:
             self.failures[model] = error.after(f"Planning with {model} for {label}: ")
             return None
+        self._last[model] = answer
+        return answer.plan
+
+    def in_hindsight(self, actual: Instance) -> Allocation:
+        """The best plan for the demand that came, which needs no floors on service.
+
+        Its prices jump from period to period, so the last ones would be a poor start.
+        """
+        free = actual.replace(service_level=None, fill_rate_target=None)
+        if len(actual) <= _MOST_ITEMS_PROVED:
+            return optimise(free, self.whole, gap=self.gap)
+        return optimise(free, self.whole, gap=self.hindsight_gap, prove=False)
+
+    @property
+    def hindsight_gap(self) -> float:
+        """Certain demand is slow to bound closely, and an error in it shifts every model's regret alike."""
+        return min(_HINDSIGHT_EASED * self.gap, max(self.gap, _WIDEST_EASED_GAP))
 
 
 def backtest(
@@ -145,21 +160,21 @@ def backtest(
         past = history.before(start).of([history.names[row] for row in known.tolist()])
         for number, (model, expected) in enumerate(_forecasts(past, horizon).items()):
             planned = actual.with_demand(expected.take(np.searchsorted(known, rows)))
-            answer = planner.best_or_none(planned, model, history.label(start))
-            if answer is None:
+            plan = planner.plan(planned, model, history.label(start))
+            if plan is None:
                 cost[number, step] = np.nan
                 shortage[number, step] = np.nan
                 continue
-            outcome = price_plan(actual, answer.plan)
+            outcome = price_plan(actual, plan)
             cost[number, step] = outcome.cost
             shortage[number, step] = outcome.expected_shortage.sum()
         if len(planner.failures) == len(_MODELS):
             raise planner.failures["auto"]
 
-        best = planner.best(actual.replace(service_level=None, fill_rate_target=None), _HINDSIGHT)
+        best = planner.in_hindsight(actual)
         hindsight[step] = min(price_plan(actual, best.plan).cost, np.nanmin(cost[:, step]))
         hindsight_gap += best.gap
-        within_gap &= best.gap <= max(gap, USUAL_GAP) * abs(hindsight[step]) * _GAP_ROUNDING
+        within_gap &= best.gap <= max(planner.hindsight_gap, USUAL_GAP) * abs(hindsight[step]) * _GAP_ROUNDING
     progress(len(starts), len(starts))
     if not tested.any():
         text = f"no item was observed in the last {len(starts):,} {history.period}s. Give more."

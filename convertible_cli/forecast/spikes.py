@@ -71,31 +71,44 @@ def _limits(sales: Floats, cycle: int) -> Floats:
     in_season, cycles_known = _in_other_cycles(sales, cycle)
     is_count = (np.nan_to_num(sales) % 1 == 0).all(axis=0)
     above_neighbours = _is_above_neighbours(sales)
-    limits = np.full(sales.shape, np.nan)
+    # With one other cycle alone, it takes the neighbours to tell a spike now from a dip then.
+    comparable = above_neighbours | (cycles_known > 1)
+    return np.fmin(
+        _against_nearby_periods(sales, above_neighbours, in_season, is_count),
+        _against_other_cycles(sales, comparable, in_season, is_count, cycle),
+    )
 
-    # Against the periods nearby, unless the season explains it.
-    rows, items = np.nonzero(above_neighbours & ~(sales < _TIMES_USUAL * in_season))
+
+def _against_nearby_periods(sales: Floats, candidates: Mask, in_season: Floats, is_count: Mask) -> Floats:
+    """Limits for the candidates that tower over the periods nearby, unless the season explains them."""
+    rows, items = np.nonzero(candidates & ~(sales < _TIMES_USUAL * in_season))
     others = _periods_around(sales, rows, items, cycle=None)
     extreme = _is_extreme(sales[rows, items], others, is_count[items].astype(float))
-    rows, items, others = rows[extreme], items[extreme], others[extreme]
-    level = np.nanmean(others, axis=1)
-    recurs = in_season[rows, items] >= np.sqrt(sales[rows, items] * level)
-    # With no other cycle to look at, a peak that most items share is more likely the season than an order.
-    shared = (cycles_known[rows, items] == 0) & _is_shared(sales, rows)
-    limit = np.fmax(np.fmax.reduce(others[:, :_NEAREST], axis=1), np.fmax(in_season[rows, items], level))
-    limits[rows, items] = np.where(recurs | shared, np.nan, limit)
+    cells = rows[extreme], items[extreme]
+    level = np.nanmean(others[extreme], axis=1)
+    most_nearby = np.fmax.reduce(others[extreme, :_NEAREST], axis=1)
 
-    # Against the same period of other cycles, since a strong season hides a spike in the first test.
-    # With one other cycle alone, it takes the neighbours to tell a spike now from a dip then.
-    relative = sales / np.where(in_season > 0, in_season, np.nan)
-    rows, items = np.nonzero(_is_above_neighbours(relative) & (above_neighbours | (cycles_known > 1)))
-    usual = in_season[rows, items]
-    others = _periods_around(relative, rows, items, cycle)
-    extreme = _is_extreme(relative[rows, items], others, is_count[items] / usual)
-    rows, items = rows[extreme], items[extreme]
-    limit = usual[extreme] * np.fmax(np.fmax.reduce(others[extreme, :_NEAREST], axis=1), 1.0)
-    limits[rows, items] = np.fmin(limits[rows, items], np.where(is_count[items], np.rint(limit), limit))
+    recurs = in_season[cells] >= np.sqrt(sales[cells] * level)
+    # With no other cycle to look at, a peak that most items share is more likely the season than an order.
+    shared = np.isnan(in_season[cells]) & _is_shared(sales, rows[extreme])
+    limits = np.full(sales.shape, np.nan)
+    limits[cells] = np.where(recurs | shared, np.nan, np.fmax.reduce([most_nearby, in_season[cells], level]))
     return limits
+
+
+def _against_other_cycles(
+    sales: Floats, comparable: Mask, in_season: Floats, is_count: Mask, cycle: int
+) -> Floats:
+    """Limits for the periods that tower over their own season, which finds a spike in a seasonal trough."""
+    relative = sales / np.where(in_season > 0, in_season, np.nan)
+    rows, items = np.nonzero(comparable & _is_above_neighbours(relative))
+    others = _periods_around(relative, rows, items, cycle)
+    extreme = _is_extreme(relative[rows, items], others, is_count[items] / in_season[rows, items])
+    cells = rows[extreme], items[extreme]
+    most_nearby = np.fmax.reduce(others[extreme, :_NEAREST], axis=1)
+    limits = np.full(sales.shape, np.nan)
+    limits[cells] = in_season[cells] * np.fmax(most_nearby, 1.0)
+    return np.where(is_count, np.rint(limits), limits)
 
 
 def _is_above_neighbours(table: Floats) -> Mask:

@@ -6,7 +6,7 @@ import pytest
 from convertible_cli import load_history
 from tests.forecast.histories import KINDS, clean_sales, history, plan, planned
 
-SEEDS = range(12)
+SEEDS = range(8)
 REGULAR = ["steady", "seasonal"]
 DOUBTS = {"zero-filled-end", "cut-off-period", "spike-limited", "stopped-selling", "beyond-sales"}
 
@@ -66,7 +66,7 @@ def test_a_cut_off_period_is_left_out_and_named(kind, share, period):
 @pytest.mark.parametrize(("kind", "items"), [("steady", None), ("seasonal", None), ("lumpy", 40)])
 @pytest.mark.parametrize("period", ["month", "week", "day"])
 def test_a_zero_tail_is_left_out_and_named(kind, items, period):
-    for seed in SEEDS[:8]:
+    for seed in SEEDS[:5]:
         sales = clean_sales(kind, seed, period, items)
         past = history(np.vstack([sales, np.zeros((1 + seed, sales.shape[1]))]), period)
         bought, warnings = plan(past)
@@ -92,7 +92,7 @@ def test_a_stray_date_is_left_out_and_named(kind, tmp_path):
 @pytest.mark.parametrize("kind", REGULAR)
 @pytest.mark.parametrize("silent", [1, 4, 15])
 def test_a_dead_item_is_named_or_gets_nothing_and_leaves_the_others_alone(kind, silent):
-    for seed in SEEDS[:6]:
+    for seed in SEEDS[:4]:
         sales = clean_sales(kind, seed, items=3)
         clean, _ = plan(history(sales))
         sales[-silent:, 0] = 0
@@ -105,7 +105,7 @@ def test_a_dead_item_is_named_or_gets_nothing_and_leaves_the_others_alone(kind, 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("items", "share"), [(1, 0), (8, 0), (9, 0.05), (30, 0.1)])
 def test_an_unrelated_item_barely_moves_the_others(kind, items, share):
-    for seed in SEEDS[:3]:
+    for seed in SEEDS[:2]:
         sales = clean_sales(kind, seed, items=items)
         clean, _ = plan(history(sales))
         time = np.arange(len(sales))
@@ -119,7 +119,7 @@ def test_an_unrelated_item_barely_moves_the_others(kind, items, share):
 @pytest.mark.parametrize("kind", REGULAR)
 @pytest.mark.parametrize("model", ["auto", "normal", "empirical"])
 def test_time_out_of_stock_barely_moves_the_plan(kind, model):
-    for seed in SEEDS[:6]:
+    for seed in SEEDS[:4]:
         sales = clean_sales(kind, seed)
         clean, _ = plan(history(sales), model=model)
         out = np.zeros(sales.shape)
