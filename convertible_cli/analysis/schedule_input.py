@@ -17,7 +17,7 @@ MOST_PERIODS = 260
 MOST_CLASSES = 20
 MOST_CELLS = 600_000
 """Items × periods × classes."""
-CELLS_FOR_LOTS = 4
+CELLS_FOR_LOTS = 5
 """An item with a pack, a minimum or a fixed cost counts as this many."""
 
 _FOR_ONE_PERIOD_ONLY = (

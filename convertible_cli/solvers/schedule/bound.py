@@ -20,6 +20,8 @@ from convertible_cli.solvers.schedule.programs import cost_and_use, least_cost
 
 # Each stage of the search: how widely the sources are blurred, and the most evaluations.
 _STAGES = ((0.05, 25), (0.01, 25), (0.002, 30))
+# Each class up to this many gets those evaluations.
+_MOST_CLASSES_COUNTED = 3
 _SEARCH_ITEM_PERIODS = 3_000
 _FEWEST_SEARCH_ITEMS = 50
 _SEARCH_CELLS = 30_000
@@ -99,7 +101,11 @@ def _climb(
         jac=True,
         method="L-BFGS-B",
         bounds=[(0.0, None)] * drops.size,
-        options={"maxfun": evaluations * len(stages.pool), "ftol": _NO_GAIN, "maxcor": 30},
+        options={
+            "maxfun": evaluations * min(len(stages.pool), _MOST_CLASSES_COUNTED),
+            "ftol": _NO_GAIN,
+            "maxcor": 30,
+        },
     )
     return price_scale * found.x.reshape(floor.shape)
 

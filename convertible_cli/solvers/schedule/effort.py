@@ -8,7 +8,8 @@ from convertible_cli.solvers.schedule.problem import Stages
 
 # Work is counted in decisions for one plain item. These are what a feature adds to one.
 _WORK_FOR_LOTS = 6.0
-_WORK_FOR_A_LEAD_TIME = 1.5
+_WORK_FOR_A_LEAD_TIME = 1.0
+_WORK_FOR_A_PERIOD_OF_IT = 0.3
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Allowance:
 
 
 _RUNGS = Allowance(2e6, 16, 64)
+_RUNGS_WITH_LOTS = Allowance(1e6, 10, 32)
 _REPLANS = Allowance(6e6, 1, 4)
 _PATHS = Allowance(1e4, 8, 16)
 _LEARNING_RUNS = Allowance(3e6, 6, 1000)
@@ -35,12 +37,14 @@ _PRICING_RUNS = Allowance(2e6, 30, 10_000)
 class Effort:
     """rounds: of revaluing kept units. In the first `replans` of them, items' targets are planned anew.
 
+    first_compared: the first round that may be kept as the cheapest. Keeping one takes its memory.
     paths: of demand, for projecting stock over a lead time.
     """
 
     rungs: int
     replans: int
     rounds: int
+    first_compared: int
     paths: int
     learning_runs: int
     tuning_runs: int
@@ -53,11 +57,14 @@ class Effort:
         item_work = (
             1.0 + _WORK_FOR_LOTS * stages.comes_in_lots + _WORK_FOR_A_LEAD_TIME * (stages.lead_time > 0)
         )
+        item_work += _WORK_FOR_A_PERIOD_OF_IT * stages.lead_time
         run_work = markets * float(item_work.sum())
         # With no pool to share, there is no price to learn.
         shares_a_pool = bool(stages.converting.is_open.any())
-        rungs = _RUNGS.repeats(cells) if shares_a_pool else 2
+        rung_allowance = _RUNGS_WITH_LOTS if stages.comes_in_lots.any() else _RUNGS
+        rungs = rung_allowance.repeats(cells) if shares_a_pool else 2
         replans = _REPLANS.repeats(rungs * cells) if shares_a_pool else 0
+        is_large = replans == _REPLANS.fewest
         if shares_a_pool and stages.lead_time.any():
             # Orders answer to prices, and prices to orders, which takes longer to settle.
             replans += 1
@@ -65,6 +72,7 @@ class Effort:
             rungs=rungs,
             replans=replans,
             rounds=replans + 1,
+            first_compared=replans - 1 if is_large else 0,
             paths=_PATHS.repeats(run_work),
             learning_runs=_LEARNING_RUNS.repeats(rungs * run_work),
             tuning_runs=_TUNING_RUNS.repeats(run_work),

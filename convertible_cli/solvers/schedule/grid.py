@@ -26,6 +26,7 @@ _MOST_ASSURED_LEVELS = 256
 # Levels kept below the lowest stock, so that a table's first slope is that of all lower stocks.
 _MARGIN = 2
 _FINEST_STEP = 1 / 16
+_FINER_FOR_BOUND = 8
 _STEPS_AN_SD = 4
 _BAND_CELLS = 16_384
 _TAIL_RANGE = (1e-6, 1e-3)
@@ -168,6 +169,8 @@ def lay_out(stages: Stages, cells: int, most_levels: int, for_bound: bool = Fals
     bottom, top = _stock_range(stages, covered)
     span = top - bottom
     finest = _finest_step(stages)
+    if for_bound:
+        finest = np.where(finest < 1, finest / _FINER_FOR_BOUND, finest)
     spare = _MARGIN + 2
     wanted = _power_of_two(np.maximum(span / finest + spare, _FEWEST_LEVELS))
     assured = _power_of_two(

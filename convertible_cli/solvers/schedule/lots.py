@@ -6,6 +6,7 @@ Stocks and amounts are runs × items, and so are rungs, or they broadcast to tha
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +78,9 @@ class Lots:
         # Convert in place of the whole purchase, of none of it, or of its last pack.
         candidates = [lacking]
         if most_bought.any():
-            candidates += [lacking - bought, lacking - np.maximum(bought - stages.buying.pack, 0.0)]
+            candidates.append(lacking - bought)
+            if self._has_packs:
+                candidates.append(lacking - np.maximum(bought - stages.buying.pack, 0.0))
         best = np.zeros_like(bought)
         for wanted in candidates:
             amount = np.minimum(np.maximum(wanted, least), most)
@@ -98,13 +101,21 @@ class Lots:
             return best, best_cost
         rules = self.stages.buying
         unit_cost = np.where(most > 0, self.stages.purchase_cost, 0.0)
-        below = rules.pack * np.floor((level - position) / rules.pack)
-        for wanted in (below, below + rules.pack):
+        candidates = [np.rint(level - position)]
+        if self._has_packs:
+            below = rules.pack * np.floor((level - position) / rules.pack)
+            candidates = [below, below + rules.pack]
+        for wanted in candidates:
             amount = np.minimum(np.maximum(wanted, rules.least), most)
             cost = self._cost(costs, position + amount) + rules.fixed_cost + unit_cost * amount
             np.copyto(best, amount, where=cost < best_cost)
             np.minimum(cost, best_cost, out=best_cost)
         return best, best_cost
+
+    @cached_property
+    def _has_packs(self) -> bool:
+        """Whether rounding to the nearest amount could be the dearer way."""
+        return bool((self.stages.buying.pack > 1).any() or (self.step < 1).any())
 
     def _buy_level(self, period: int, rung: Indices) -> Floats:
         return laid_out(self.targets.buy[period][rung, self.items])

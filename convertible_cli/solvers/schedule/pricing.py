@@ -30,7 +30,8 @@ class Path:
     units: convertible units at the start of the period, before any is converted or sold.
     shortage: demand that is lost in the period, or is waiting at its end.
     spend: on converting and buying.
-    unit_values: periods × classes, the mean worth of one more unit beyond its salvage value.
+    unit_values: periods × classes, the mean worth of one more unit beyond its salvage value. It is NaN
+    for a class that never has a unit.
     """
 
     units: Course
@@ -84,12 +85,14 @@ def price(
 
     lows, highs = np.quantile(np.concatenate(kept_totals, axis=2), _BAND, axis=2)
     courses = dict(zip(_TOTALS, map(Course, sums / runs, lows, highs), strict=True))
+    unit_values = np.maximum(price_sums / runs - stages.pool.salvage, 0.0)
+    unit_values[:, ~stages.pool.inflow.any(axis=0)] = np.nan
     return Priced(
         cost=float(costs[0].mean()),
         standard_error=_standard_error(costs[0]),
         rival_cost=float(costs[1].mean()),
         saving_error=_standard_error(costs[1] - costs[0]),
-        path=Path(**courses, unit_values=np.maximum(price_sums / runs - stages.pool.salvage, 0.0)),
+        path=Path(**courses, unit_values=unit_values),
     )
 
 

@@ -84,21 +84,24 @@ def _learn(
     book = _playbook(stages, bands, ladder, at_usual_prices(stages, ladder), effort)
     scenarios = list(draw(stages, rng, effort.learning_runs))
     asked = observe(book, scenarios)
-    best, least_cost = book, asked.cost
+    best = None
+    least_cost = np.inf
     for number in range(effort.rounds):
         keeping, ladder = revalue(book, asked, rng)
         # Whole steps overshoot: dear units bring more orders, which make units cheap.
         if number:
             ladder = ladder.halfway_to(book.ladder)
         if number < effort.replans:
+            del book
             book = _playbook(stages, bands, ladder, keeping, effort)
         else:
             book = replace(book, keeping=keeping)
         asked = observe(book, scenarios)
-        if asked.cost < least_cost:
-            best, least_cost = book, asked.cost
+        if number >= effort.first_compared and asked.cost < least_cost:
+            best = book
+            least_cost = asked.cost
         progress(number + 1, effort.rounds)
-    return best
+    return best or book
 
 
 def _playbook(

@@ -168,7 +168,8 @@ def plain_run(instance, decide, demand, returns):
     periods, items = demand.shape
     units = instance.convertible_units.copy()
     stock = instance.stock.copy()
-    on_order = [[due(instance, j, period) for period in range(2 * periods)] for j in range(items)]
+    longest_wait = int(instance.lead_time.max())
+    on_order = [[due(instance, j, period) for period in range(periods + longest_wait)] for j in range(items)]
     cost = 0.0
     for period in range(periods):
         last = period == periods - 1
