@@ -12,6 +12,8 @@ from convertible_cli.readers.history.layouts import Layout, joined_date
 from convertible_cli.readers.tables.table import Table
 
 _FIRST_CELLS = 1000
+_MANY_ROWS = 300_000
+_LONG_RUN = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,26 @@ class Labels:
 def labels_of(texts: pl.Series) -> Labels:
     """The distinct values of a column of text."""
     texts = texts.fill_null("")
-    distinct = texts.unique(maintain_order=True)
-    return Labels(distinct.to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy())
+    if len(texts) > _MANY_ROWS and texts.head(_FIRST_CELLS).rle_id()[-1] < _FIRST_CELLS // _LONG_RUN:
+        # A sorted column is labelled a run at a time.
+        starts = texts.ne_missing(texts.shift()).arg_true()
+        runs = _labels_of(texts.gather(starts))
+        return Labels(runs.texts, np.repeat(runs.codes, np.diff(starts.to_numpy(), append=len(texts))))
+    return _labels_of(texts)
+
+
+def _labels_of(texts: pl.Series) -> Labels:
+    # The first rows have most of the texts, so only the rows that those miss are searched for more.
+    distinct = texts.head(_MANY_ROWS).unique(maintain_order=True)
+    codes = texts.cast(pl.Enum(distinct), strict=False).to_physical()
+    if not codes.has_nulls():
+        return Labels(distinct.to_list(), codes.to_numpy())
+    missed = codes.is_null().arg_true()
+    later = texts.gather(missed)
+    more = later.unique(maintain_order=True)
+    all_codes = codes.cast(pl.Int32).fill_null(0).to_numpy(writable=True)
+    all_codes[missed] = later.cast(pl.Enum(more)).to_physical().cast(pl.Int32) + len(distinct)
+    return Labels([*distinct.to_list(), *more.to_list()], all_codes)
 
 
 def date_labels(table: Table, layout: Layout) -> Labels | None:
