@@ -20,15 +20,16 @@ MOST_CELLS = 600_000
 CELLS_FOR_LOTS = 5
 """An item with a pack, a minimum or a fixed cost counts as this many."""
 
-_FOR_ONE_PERIOD_ONLY = (
-    "budget",
-    "resources",
-    "conversion_uses",
-    "purchase_uses",
-    "service_level",
-    "fill_rate_target",
-    "yield",
+_HONOURED = (
+    "max_purchase",
+    "max_convert",
+    "pack_size",
+    "min_purchase",
+    "min_convert",
+    "order_cost",
+    "setup_cost",
 )
+"""The limits and rules that apply to each period. Any other is refused."""
 
 
 def stages_of(instance: Instance) -> tuple[Stages, tuple[Notice, ...]]:
@@ -99,7 +100,7 @@ def _not_covered(instance: Instance, periods: int) -> list[Problem]:
         text = (
             "a schedule over several periods cannot honour it. Leave it out, or plan one period with solve."
         )
-        problems += [Problem(text, name) for name in _FOR_ONE_PERIOD_ONLY if name in in_use]
+        problems += [Problem(text, name) for name in in_use if name not in _HONOURED]
     return problems
 
 

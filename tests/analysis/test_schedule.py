@@ -158,8 +158,7 @@ def test_a_holding_rate_fills_in_for_items_that_give_no_cost():
 def test_a_history_is_forecast_with_its_season():
     season = np.tile([10, 10, 10, 10, 10, 10, 60, 60, 60, 10, 10, 10], 4)
     sales = np.random.default_rng(0).poisson(season[:, None], (48, 2))
-    labels = [f"{2020 + month // 12}-{month % 12 + 1:02}" for month in range(48)]
-    history = History(["a", "b"], sales, period="month", labels=labels)
+    history = History(["a", "b"], sales, first=2020 * 12)
     plan = schedule(
         without_a_pool(names=["a", "b"], history=history, mean=None, model=None, periods=9), runs=50
     )

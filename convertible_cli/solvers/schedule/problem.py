@@ -23,6 +23,7 @@ from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.demand.models import from_moments
 from convertible_cli.model.allowed import Allowed
+from convertible_cli.model.costs import StockCost
 from convertible_cli.model.instance import Instance
 
 # Returns this many standard deviations above their mean are not planned for.
@@ -234,15 +235,19 @@ class Stages:
         weights = self.mean.sum(axis=0) * self.converting.is_open + np.finfo(float).eps
         return float(np.average(self.usual_price, weights=weights))
 
-    def shortage_price(self, period: int) -> Floats:
-        """What a unit short at the end of this period costs."""
-        if period == self.periods - 1:
-            return self.shortage_cost
-        return np.where(self.waits, self.backorder_cost, self.shortage_cost)
+    def stock_cost(self, period: int) -> StockCost:
+        """The cost of shortages and leftovers. It is the paper's in the last period.
 
-    def leftover_price(self, period: int) -> Floats:
-        """What a unit left at the end of this period costs."""
-        return -self.salvage if period == self.periods - 1 else self.holding_cost
+        In the others, a leftover fetches minus its holding cost, and demand that waits costs a period's wait.
+        """
+        shortage_cost = self.shortage_cost
+        salvage = self.salvage
+        if period < self.periods - 1:
+            shortage_cost = np.where(self.waits, self.backorder_cost, self.shortage_cost)
+            salvage = -self.holding_cost
+        return StockCost(
+            self.demand[period], np.zeros(len(self)), salvage, shortage_cost - salvage, whole=True
+        )
 
     def can_order(self, period: int) -> Mask:
         """Whose purchase in this period would arrive in time."""

@@ -22,9 +22,10 @@ def closing_cost(band: Band, period: int, later: Floats) -> Floats:
     """The cost from the end of the period on, by stock less demand. `later` is V_t+1."""
     stages = band.stages
     short = band.levels < 0
-    price = np.where(short, -stages.shortage_price(period)[:, None], stages.leftover_price(period)[:, None])
+    surplus = band.levels.T
+    now = stages.stock_cost(period).of_outcome(np.maximum(-surplus, 0.0), surplus).T
     when_empty = later[..., np.arange(len(stages)), band.zero[:, 0]]
-    return price * band.levels + np.where(short & ~stages.waits[:, None], when_empty[..., None], later)
+    return now + np.where(short & ~stages.waits[:, None], when_empty[..., None], later)
 
 
 def purchase_price(band: Band, period: int) -> Floats:

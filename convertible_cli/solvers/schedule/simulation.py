@@ -82,7 +82,7 @@ def simulate(stages: Stages, decide: Decide, scenarios: Scenarios) -> Iterator[P
         spend += (decision.purchase > 0) @ stages.buying.fixed_cost + (
             converted > 0
         ) @ stages.converting.fixed_cost
-        cost = spend + shortage @ stages.shortage_price(period) + leftover @ stages.leftover_price(period)
+        cost = spend + total(stages.stock_cost(period).of_outcome(shortage, closing))
         cost += kept @ pool.holding_cost - decision.sell @ pool.salvage
         yield Period(state, decision, level, shortage, leftover, spend, cost)
 
@@ -103,21 +103,20 @@ def luck(stages: Stages, period: Period, scenarios: Scenarios) -> Floats:
     cost keeps its mean exactly, and narrows its spread.
     """
     now = period.state.period
-    worth: Floats = stages.salvage
-    shortage_price = stages.shortage_cost - worth
-    from_returns: Floats = np.zeros(scenarios.runs)
-    if now < stages.periods - 1:
-        worth = np.minimum(stages.purchase_cost, stages.most_worth - stages.waiting_cost * (now + 1))
-        for cost, price in zip(stages.conversion_cost.T, period.decision.price.T, strict=True):
-            worth = np.minimum(worth, cost + price[:, None])
-        worth = worth - stages.holding_cost
-        shortage_price = np.where(
-            stages.waits, stages.waiting_cost + stages.holding_cost, stages.shortage_cost - worth
-        )
-        from_returns = total((scenarios.returns[now] - stages.pool.inflow[now + 1]) * period.decision.price)
     more_demand = scenarios.demand[now] - stages.mean[now]
     more_shortage = period.shortage - _expected_shortage(stages.demand[now], period.level)
-    return total(worth * more_demand + shortage_price * more_shortage) - from_returns
+    this_period = total(stages.stock_cost(now).of_outcome(more_shortage, -more_demand))
+    if now == stages.periods - 1:
+        return this_period
+
+    unit_price = period.decision.price
+    replacing = np.minimum(stages.purchase_cost, stages.most_worth - stages.waiting_cost * (now + 1))
+    for cost, price in zip(stages.conversion_cost.T, unit_price.T, strict=True):
+        replacing = np.minimum(replacing, cost + price[:, None])
+    # A lost sale takes nothing from the stock that is carried on.
+    more_taken = more_demand - more_shortage * ~stages.waits
+    more_returns = scenarios.returns[now] - stages.pool.inflow[now + 1]
+    return this_period + total(replacing * more_taken) - total(unit_price * more_returns)
 
 
 def _expected_shortage(demand: Demand, level: Floats) -> Floats:
