@@ -28,12 +28,7 @@ def nodes(paths):
 
 
 def test_no_layer_below_the_cli_names_a_flag():
-    # The terminal is the one part of the output that only the command line uses.
-    below = [
-        path
-        for path in SOURCES
-        if "cli" not in path.parts[-3:-1] and path.stem not in ("terminal", "messages")
-    ]
+    below = [path for path in SOURCES if "cli" not in path.parts[-3:-1] and path.stem != "messages"]
     texts = [
         (path.name, node.value) for path, node in nodes(below) if isinstance(getattr(node, "value", 0), str)
     ]

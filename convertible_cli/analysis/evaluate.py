@@ -159,7 +159,7 @@ def _broken_limits(instance: Instance, plan: Plan) -> tuple[Notice, ...]:
             )
     for field, items in broken_rules(instance, plan.convert_from, plan.purchase).items():
         texts.append(
-            f"The plan {_HOW_BROKEN[field]} the {field} of "
+            f"The plan {_HOW_BROKEN.get(field, 'breaks')} the {field} of "
             f"{list_names(instance.names, np.flatnonzero(items))}."
         )
     return tuple(Notice("broken-limit", text) for text in texts)

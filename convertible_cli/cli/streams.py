@@ -33,7 +33,9 @@ def prepare() -> None:
 def screen(every_row: bool) -> Screen:
     """A pipe is always 80 columns wide, so that the same input gives the same bytes."""
     width = max(shutil.get_terminal_size().columns, 20) if sys.stdout.isatty() else 80
-    return Screen(width, sys.stdout.encoding, every_row)
+    return Screen(
+        width, sys.stdout.encoding, every_row, "For all of them, add --all or write a file with -o."
+    )
 
 
 def tell(message: str, label: str = "") -> None:

@@ -33,6 +33,11 @@ def usable_units(units: Floats, whole: bool) -> Floats:
     return round_down(units) if whole else units
 
 
+def caps(instance: Instance) -> tuple[Floats, Floats]:
+    """The most that each item may buy, and convert. Every solver takes them from here."""
+    return instance.max_purchase, instance.max_convert
+
+
 def required_units(instance: Instance, whole: bool) -> Floats | None:
     """The good units that each item must add to meet its floors on service; None if no item has one."""
     if not {"service_level", "fill_rate_target"} & set(instance.fields_in_use(Role.LIMIT)):
@@ -96,13 +101,14 @@ class Allowed:
     @classmethod
     def of(cls, instance: Instance, required: Floats | None = None) -> "Allowed":
         """Passing `required`, from `required_units`, saves finding it again."""
+        max_purchase, max_convert = caps(instance)
         pack = instance.pack_size
         fewest_packs = np.maximum(np.ceil(round_up(instance.min_purchase) / pack), 1.0)
-        most_packs = np.floor(round_down(instance.max_purchase) / pack)
+        most_packs = np.floor(round_down(max_purchase) / pack)
         can_buy = np.isfinite(instance.purchase_cost) & (most_packs >= fewest_packs)
 
         fewest_converted = np.maximum(round_up(instance.min_convert), 1.0)
-        most_converted = round_down(instance.max_convert)
+        most_converted = round_down(max_convert)
         can_convert = np.isfinite(instance.conversion_cost).any(axis=1) & (most_converted >= fewest_converted)
 
         if required is None:

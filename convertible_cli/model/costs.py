@@ -108,6 +108,11 @@ class StockCost:
         """B × shortage - g × leftover, expected or as it came. `surplus` is stock less demand."""
         return self.spread * shortage - self.salvage * surplus
 
+    @property
+    def shortage_cost(self) -> Floats:
+        """B_j."""
+        return self.spread + self.salvage
+
     def cost(self, held: Floats) -> Floats:
         """The expected cost when `held` units have been added to stock."""
         level = self.stock + held
@@ -230,10 +235,10 @@ class ItemCosts:
 
 
 # A level that is a sum of fractions can land this share under a value of the demand.
-_SUM_ROUNDING = 1e-12
+_LEVEL_ROUNDING = 1e-12
 
 
 def _chance_of_enough(demand: Demand, level: Floats) -> Floats:
-    eased = level + _SUM_ROUNDING * (1.0 + np.abs(level))
+    eased = level + _LEVEL_ROUNDING * (1.0 + np.abs(level))
     # No stock is no stock: a very skewed demand has much of its weight within rounding error of 0.
-    return demand.cdf(np.where(np.abs(level) <= _SUM_ROUNDING, 0.0, eased))
+    return demand.cdf(np.where(np.abs(level) <= _LEVEL_ROUNDING, 0.0, eased))

@@ -92,7 +92,7 @@ class Outcome:
 
 
 def fill_rate(shortage: Floats | float, demand: Floats | float) -> Floats:
-    return np.where(demand > 0, np.clip(1.0 - shortage / np.maximum(demand, 1e-100), 0.0, 1.0), 1.0)
+    return np.where(demand > 0, np.clip(1.0 - shortage / np.where(demand > 0, demand, 1.0), 0.0, 1.0), 1.0)
 
 
 def spending(instance: Instance, plan: Plan) -> float:
@@ -109,9 +109,9 @@ def price_plan(instance: Instance, plan: Plan) -> Outcome:
     unconverted = instance.convertible_units - plan.used
     # Subtracting from 0.0 keeps a part that is nothing from printing as -0.
     parts = CostParts(
-        shortage=float((instance.shortage_cost * shortage).sum()),
-        leftover_salvage=0.0 - float((instance.salvage * leftover).sum()),
-        unit_salvage=0.0 - float(instance.convertible_salvage @ unconverted),
+        shortage=float((costs.stock.shortage_cost * shortage).sum()),
+        leftover_salvage=0.0 - float((costs.stock.salvage * leftover).sum()),
+        unit_salvage=0.0 - float(costs.unit_salvage @ unconverted),
         **{part: float(amounts.sum()) for part, amounts in paid.items()},
     )
     return Outcome(instance, plan, level, shortage, leftover, parts)

@@ -13,8 +13,8 @@ from convertible_cli.model.allowed import usable_units
 from convertible_cli.model.costs import ItemCosts, Rates, outlay
 from convertible_cli.model.instance import Instance
 
-# A sum of prices, or of hours in tenths, can pass its true value by this share.
-_SUM_ROUNDING = 1e-14
+SUM_ROUNDING = 1e-14
+"""A sum of prices, or of hours in tenths, can pass its true value by this share."""
 
 
 class Kind(Enum):
@@ -81,7 +81,7 @@ class Resources:
 
     def overuse(self, used: Floats) -> Floats:
         """How far past each limit `used` is. It allows only for the rounding in a sum."""
-        return np.where(used > self.capacity * (1 + _SUM_ROUNDING), used - self.capacity, 0.0)
+        return np.where(used > self.capacity * (1 + SUM_ROUNDING), used - self.capacity, 0.0)
 
     def priced(self, costs: ItemCosts, prices: Floats) -> Rates:
         """What a choice really costs an item: its money, the salvage forgone, and each limit at its price."""

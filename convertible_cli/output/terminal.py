@@ -18,7 +18,9 @@ _GAP = "  "
 _BLANK = ("", "")
 _SPELLED = {"λ": "lambda", "α": "alpha", "β": "beta", "μ": "mu", "σ": "sigma", "×": "x", "±": "+/-"}
 _DRAWN = {"─": "-", "█": "#"}
-_LONGEST_BAR, _SHORTEST_BAR, _SHORTEST_TEXT = 30, 6, 24
+_LONGEST_BAR = 30
+_SHORTEST_BAR = 6
+_SHORTEST_TEXT = 24
 
 
 def printable(text: str, encoding: str) -> str:
@@ -49,6 +51,7 @@ class Screen:
     width: int = 80
     encoding: str = "utf-8"
     every_row: bool = False
+    how_to_see_all: str = ""
 
     def lines(self, view: View) -> Iterator[Line]:
         yield from self._prose(view.title)
@@ -60,9 +63,7 @@ class Screen:
                 yield from self._prose(table.title, "bold")
                 yield from self._table(table, shown)
                 if shown.note:
-                    yield from self._prose(
-                        f"{shown.note} For all of them, add --all or write a file with -o."
-                    )
+                    yield from self._prose(f"{shown.note} {self.how_to_see_all}")
         if figures := [figure for figure in view.figures if figure.label]:
             yield _BLANK
             yield from self._figures(figures)

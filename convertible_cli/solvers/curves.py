@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convertible_cli.arrays import BLOCK, Floats, Mask, Rows, blocks
-from convertible_cli.model.allowed import required_units, usable_units
+from convertible_cli.model.allowed import caps, required_units, usable_units
 from convertible_cli.model.costs import StockCost
 from convertible_cli.model.instance import Instance
 
@@ -46,7 +46,7 @@ class Curves:
     def priced(
         cls,
         instance: Instance,
-        need: StockCost,
+        stock_cost: StockCost,
         purchase_price: Floats,
         most_bought: Floats | None = None,
         required: Floats | None = None,
@@ -57,10 +57,10 @@ class Curves:
         saves finding it again.
         """
         if required is None:
-            required = required_units(instance, need.whole)
-        at_purchase = _units_wanted(need, purchase_price, required)
+            required = required_units(instance, stock_cost.whole)
+        at_purchase = _units_wanted(stock_cost, purchase_price, required)
 
-        max_purchase = instance.max_purchase
+        max_purchase, max_convert = caps(instance)
         cannot_be_bought = np.isinf(purchase_price)
         if cannot_be_bought.any():
             max_purchase = np.where(cannot_be_bought, 0.0, max_purchase)
@@ -69,12 +69,12 @@ class Curves:
             max_purchase = np.where(endless, np.minimum(max_purchase, most_bought), max_purchase)
 
         return cls(
-            stock_cost=need,
+            stock_cost=stock_cost,
             purchase_cost=purchase_price,
             at_purchase=at_purchase,
             required=required,
-            max_purchase=_cap_if_any(max_purchase, need.whole),
-            max_convert=_cap_if_any(instance.max_convert, need.whole),
+            max_purchase=_cap_if_any(max_purchase, stock_cost.whole),
+            max_convert=_cap_if_any(max_convert, stock_cost.whole),
         )
 
     def __len__(self) -> int:

@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from convertible_cli.arrays import Floats
-from convertible_cli.model.allowed import usable_units
+from convertible_cli.model.allowed import caps, usable_units
 from convertible_cli.model.costs import ItemCosts, Rates
 from convertible_cli.model.plan import Plan
+from convertible_cli.model.resources import SUM_ROUNDING
 from convertible_cli.solvers import shortfall
 from convertible_cli.solvers.aim import Aim
 from convertible_cli.solvers.bottleneck import find_bottleneck
@@ -20,7 +21,6 @@ from convertible_cli.solvers.methods import best_allocation
 from convertible_cli.solvers.task import Task
 
 _QUANTITY_ROUNDING = 1e-12
-_SUM_ROUNDING = 1e-14
 # Attempts that are expected to give this many sds and units more than is needed all but surely give enough.
 _SURE_SDS = 10.0
 _SURE_UNITS = 40.0
@@ -46,9 +46,10 @@ def fitting_plan(task: Task) -> Plan | None:
 def _check_units(task: Task, required: Floats) -> None:
     """With convex costs, each item's caps and then the classes' units are easy to check exactly."""
     instance = task.instance
+    max_purchase, max_convert = caps(instance)
     is_open = np.isfinite(instance.conversion_cost)
-    can_buy = np.where(np.isinf(instance.purchase_cost), 0.0, usable_units(instance.max_purchase, task.whole))
-    can_convert = np.where(is_open.any(axis=1), usable_units(instance.max_convert, task.whole), 0.0)
+    can_buy = np.where(np.isinf(instance.purchase_cost), 0.0, usable_units(max_purchase, task.whole))
+    can_convert = np.where(is_open.any(axis=1), usable_units(max_convert, task.whole), 0.0)
     forced = np.maximum(required - can_buy, 0.0)
     if (stuck := np.flatnonzero(forced > can_convert * (1 + _QUANTITY_ROUNDING))).size:
         raise shortfall.out_of_reach(task, stuck, can_buy[stuck[0]], can_convert[stuck[0]])
@@ -59,7 +60,7 @@ def _check_units(task: Task, required: Floats) -> None:
     units = task.resources.capacity[:classes]
     cut = find_bottleneck(is_open, forced, units)
     needed = float(forced[cut.items].sum())
-    if needed <= units[cut.classes].sum() * (1 + _SUM_ROUNDING):
+    if needed <= units[cut.classes].sum() * (1 + SUM_ROUNDING):
         return
     capacity = task.resources.capacity.copy()
     capacity[:classes] += cut.lacking if task.whole else cut.lacking * (1 + _QUANTITY_ROUNDING)

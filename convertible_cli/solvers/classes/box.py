@@ -12,7 +12,8 @@ from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.solvers.classes.pairs import Pairs
 from convertible_cli.solvers.curves import Curves
 
-# More steps make a round slower and the next box smaller. These balance the two, for half of a box's steps.
+# More steps make a round slower and the next box smaller. These balance the two. The count that they
+# give is doubled, so that a step ends at the box's centre.
 _FEWEST_STEPS = 4
 _MOST_STEPS = 128
 _WANTS_A_ROUND = 30_000

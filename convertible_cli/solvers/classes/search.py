@@ -31,6 +31,7 @@ def allocate_classes(
     """The best conversions, and a λ for each class that supports them: in fractions, the smallest.
 
     `cost` (a_jk) and the conversions have a row an item and a column a class. `start` only saves time.
+    The λ that is reported is always that of fractions, so whole units are spared finding their smallest.
     """
     convert_from = np.zeros(cost.shape)
     pairs = Pairs.of(cost)

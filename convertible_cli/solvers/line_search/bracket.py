@@ -178,7 +178,7 @@ class Bracket:
         return self._point(value, self.high.convert + granted, self.units)
 
     def _point(self, value: float, open_convert: Floats, total: float) -> Point:
-        """A point of all items, given the open ones' conversions."""
+        """A point of all items, given the open ones' conversions. It shares its array with this bracket."""
         self._convert[self.items] = open_convert
         return Point(value, self._convert, total)
 

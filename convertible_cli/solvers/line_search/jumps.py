@@ -64,7 +64,8 @@ class Jumps:
 
         first = bisect_left(self._margins, low)
         stop = bisect_left(self._margins, high)
-        # The total crosses before this jump: at the one before it, or on the slide between the two.
+        # The first jump before which the total fits. It crosses at the one before it, or on the slide
+        # between the two.
         following = bisect_left(range(stop), True, first, key=enough_before)
 
         crossing = -np.inf

@@ -1,4 +1,4 @@
-"""Finding a bracket on λ, for one number of units or for many."""
+"""Finding a bracket on λ, for one number of units or for many. In this package a "value" is a value of λ."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,8 @@ _SAMPLE_FROM = 3 * _SAMPLE_SIZE
 _CALLERS_ERROR = 1e-3
 _SAMPLES_ERROR = 1e-2
 _WIDENINGS = (1, 8, 64, 512)
-# With fewer items than this, it is quicker to start from λ = 0.
+# A first λ comes from adding up the wants in equal bands of λ. With fewer items it is quicker to start from
+# 0.
 _BANDS_FROM = 2_000
 _BANDS = 256
 

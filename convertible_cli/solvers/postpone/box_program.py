@@ -78,8 +78,8 @@ class _Box:
         self.lacking = sample.scenarios - sample.conversions.stock - low
 
         unit_cost = self.stage.unit_cost[0]
-        self.shortage_gain = self.instance.shortage_cost - unit_cost
-        self.leftover_gain = self.instance.salvage - unit_cost
+        self.shortage_gain = self.stage.stock_cost.shortage_cost - unit_cost
+        self.leftover_gain = self.stage.stock_cost.salvage - unit_cost
 
         # λ falls as any purchase rises, so two corners bound it over the whole box.
         dearest = self.method.hand_out(-self.lacking).unit_values[0]

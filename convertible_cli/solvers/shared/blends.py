@@ -27,6 +27,8 @@ _ROUNDING_GAP = 1e-8
 _STANDARD_SIZE = 1e4
 # The blend stays this share inside each limit, to allow for rounding.
 _MARGIN = 1e-12
+_PRICE_TOLERANCE = 1e-9
+# A weight under this is rounding error.
 _CRUMB = 1e-7
 _ROUNDS_A_LIMIT = 80
 
@@ -82,6 +84,6 @@ def _best_blend(task: Task, trials: list[Trial], at_stake: float) -> tuple[Float
     program = Program(np.append(np.full(limits, -np.inf), 1.0), np.append(most_excess, 1.0))
     uses = [(row, excess[:, row] / use_unit[row]) for row in range(limits)]
     program.add((cost - cost.min()) / money_unit, np.inf, *uses, (limits, 1.0))
-    answer = program.solve(dual_feasibility_tolerance=1e-9)
+    answer = program.solve(dual_feasibility_tolerance=_PRICE_TOLERANCE)
     weights = np.maximum(answer.values, 0.0)
     return weights / weights.sum(), np.maximum(-answer.duals[:limits], 0.0) * money_unit / use_unit

@@ -14,7 +14,9 @@ from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.model.yields import LIKELY_SDS, LIKELY_SKEW
 from convertible_cli.solvers.shared.options import Appraiser
 
+# A count further than this from a whole number is a fraction.
 _FRACTION = 1e-7
+# Effort counts in sure choices. Averaging over this many results of a yield is as much work as pricing one.
 _RESULTS_A_CHOICE = 16
 _MOST_EFFORT = 10
 _EFFORT_OF_A_FLOOR = 2.0
@@ -22,7 +24,7 @@ _EFFORT_OF_A_FLOOR = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Boxes:
-    """A row a box, and a column a source in the order of `Sources`."""
+    """A row a box, and a column a source. In a search the columns are in the order of `Sources`."""
 
     item: Indices
     low: Floats
@@ -74,7 +76,8 @@ class Reach:
 
         # Pricing a choice with many uncertain attempts takes as long as pricing many sure ones.
         attempts = np.minimum(np.maximum(costs.stock.demand.mean, 0.0), most_converted.sum(axis=1))
-        results = np.minimum(attempts, 2 * LIKELY_SDS * np.sqrt(attempts / 4))
+        widest_sd = 0.5 * np.sqrt(attempts)
+        results = np.minimum(attempts, 2 * LIKELY_SDS * widest_sd)
         self.effort = 1 + appraiser.can_fail * np.minimum(results / _RESULTS_A_CHOICE, _MOST_EFFORT)
         self.effort *= np.where(appraiser.can_fail & (allowed.required > 0), _EFFORT_OF_A_FLOOR, 1.0)
 

@@ -38,9 +38,9 @@ class Listing:
 
 
 def best_options(
-    reach: Reach, prices: Floats, known: Floats, slack: float, most_boxes: int, each_kind: bool
+    reach: Reach, prices: Floats, to_beat: Floats, slack: float, most_boxes: int, each_kind: bool
 ) -> Best:
-    """Minimise each item's priced cost, given that of its best `known` option.
+    """Minimise each item's priced cost, given that of its best option so far, `to_beat`.
 
     The search stops when the items together are within `slack` of their bounds. It follows at most
     `most_boxes` of an item's boxes at a time; the bounds of the others still count. With `each_kind`, it
@@ -48,7 +48,7 @@ def best_options(
     """
     sources = Sources(reach, prices)
     appraiser = reach.appraiser
-    best = known.copy()
+    best = to_beat.copy()
     lowest = np.full(len(best), np.inf)
     floor_at_risk = appraiser.can_fail & (appraiser.allowed.required > 0)
     beam = np.maximum(most_boxes / reach.effort, _FEWEST_BOXES)
@@ -71,10 +71,10 @@ def best_options(
         is_open = doubt > ROUNDING * np.abs(bound)
         worst_doubt = np.zeros(len(best))
         np.maximum.at(worst_doubt, boxes.item[is_open], doubt[is_open])
-        followed = is_open & ~_smallest_within(worst_doubt, slack)[boxes.item] & (depth < _MOST_SPLITS - 1)
+        followed = is_open & ~_affordable(worst_doubt, slack)[boxes.item] & (depth < _MOST_SPLITS - 1)
         followed &= _rank_in_item(boxes.item, bound, followed, beam) < beam[boxes.item]
         left = is_open & ~followed
-        slack -= worst_doubt[_smallest_within(worst_doubt, slack)].sum()
+        slack -= worst_doubt[_affordable(worst_doubt, slack)].sum()
         np.minimum.at(lowest, boxes.item[left], bound[left])
         if not followed.any():
             break
@@ -82,8 +82,8 @@ def best_options(
     return Best(Options.joined(*found), np.minimum(lowest, best))
 
 
-def _smallest_within(amounts: Floats, total: float) -> Mask:
-    """The smallest amounts, as many as add up to no more than `total`."""
+def _affordable(amounts: Floats, total: float) -> Mask:
+    """All the amounts if they fit in `total`, and otherwise those within an equal share of it."""
     if amounts.sum() <= total:
         return np.ones(len(amounts), dtype=bool)
     return amounts <= max(total, 0.0) / len(amounts)

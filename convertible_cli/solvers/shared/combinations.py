@@ -11,11 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices
-from convertible_cli.solvers.shared.options import Options
+from convertible_cli.model.resources import SUM_ROUNDING
+from convertible_cli.solvers.shared.options import SOMETHING, Options, total_use
 
 # Uses that agree to this share of the capacity are the same, but for rounding.
 _SAME_USE = 1e-15
-_SUM_ROUNDING = 1e-14
+# Work is counted in partial plans kept, for each limit. These turn the other steps into the same unit.
 _WORK_OF_A_STEP = 3_000
 _PAIRS_A_UNIT_OF_WORK = 8
 
@@ -35,12 +36,12 @@ def combine(
     starts = options.starts
     least_use = np.minimum.reduceat(options.use, starts)
     more_use = options.use - least_use[options.owner]
-    spare = capacity - np.array([column.sum() for column in least_use.T])
+    spare = capacity - total_use(least_use)
     widest = np.maximum.reduceat(more_use, starts)
     could_still_use = widest.sum(axis=0)
     # A limit that has no price and cannot be reached need not be followed.
     rows = np.flatnonzero((prices > 0) | (could_still_use > spare))
-    fits_within = (spare + _SUM_ROUNDING * capacity)[rows]
+    fits_within = (spare + SUM_ROUNDING * capacity)[rows]
     least_loss = np.minimum.reduceat(loss, starts)
     more_loss = loss - least_loss[options.owner]
     allowance -= least_loss.sum()
@@ -50,7 +51,9 @@ def combine(
     lost = np.zeros(1)
     steps = []
     work = 0
-    for item in np.argsort(counts, kind="stable")[np.count_nonzero(counts == 1) :]:
+    # Items with few options go first, which keeps the partial plans few for longest.
+    fewest_first = np.argsort(counts, kind="stable")
+    for item in fewest_first[counts[fewest_first] > 1]:
         own = np.arange(starts[item], starts[item] + counts[item])
         work += _WORK_OF_A_STEP + len(lost) * len(own) // _PAIRS_A_UNIT_OF_WORK
         if work > most_work:
@@ -83,10 +86,14 @@ def combine(
 
 
 def unbeaten(group: Floats | Indices, use: Floats, cost: Floats, capacity: Floats) -> Indices:
-    """The rows that no other in their group beats, with the same use of all limits but less of the last."""
+    """The rows to keep.
+
+    A row is dropped if another of its group uses the same of every limit but the last, no more of that one,
+    and costs no more.
+    """
     if not len(cost):
         return np.arange(0)
-    same = np.rint(use / (_SAME_USE * np.maximum(capacity, np.finfo(float).tiny ** 0.25)))
+    same = np.rint(use / (_SAME_USE * np.maximum(capacity, SOMETHING)))
     keys = np.column_stack([group, same[:, :-1]])
     order = np.lexsort((cost, *same[:, -1:].T, *keys.T[::-1]))
     run = np.append(0, np.cumsum((np.diff(keys[order], axis=0) != 0).any(axis=1)))

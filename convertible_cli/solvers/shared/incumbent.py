@@ -4,10 +4,11 @@ import numpy as np
 
 from convertible_cli.model.plan import Plan
 from convertible_cli.solvers.aim import Aim
-from convertible_cli.solvers.shared.options import Appraiser, Options
+from convertible_cli.solvers.shared.options import Appraiser, Options, total_use
 
 # A plan within this share of the money at stake from the bound is optimal, but for rounding.
 _ROUNDING = 1e-10
+# Aiming just inside the gap that is allowed keeps rounding from missing it.
 _JUST_UNDER = 0.99
 
 
@@ -59,9 +60,7 @@ class Incumbent:
         """Keep this option for each item if they are better together. Says whether they fit the limits."""
         if len(chosen) != len(self.chosen):
             return False
-        # Summing each limit's column alone is what keeps the rounding error small.
-        used = np.array([column.sum() for column in chosen.use.T])
-        if self._resources.overuse(used).any():
+        if self._resources.overuse(total_use(chosen.use)).any():
             return False
         if chosen.cost.sum() < self.cost:
             self.chosen = chosen

@@ -11,6 +11,14 @@ from convertible_cli.model.plan import Plan
 from convertible_cli.solvers.shared.remembered import Remembered
 from convertible_cli.solvers.task import Task
 
+SOMETHING = 1e-75
+"""Stands in for a size of 0, so that it can be divided by, and even squared."""
+
+
+def total_use(use: Floats) -> Floats:
+    """Each column's sum. Summing a column alone is what keeps its rounding error small."""
+    return np.array([column.sum() for column in use.T])
+
 
 @dataclass(frozen=True, eq=False)
 class Options:

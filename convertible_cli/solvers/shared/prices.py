@@ -15,7 +15,8 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.solvers.shared.boxes import Reach
 from convertible_cli.solvers.shared.choices import best_options
-from convertible_cli.solvers.shared.options import Appraiser, Options
+from convertible_cli.solvers.shared.core import Blend, best_blend
+from convertible_cli.solvers.shared.options import SOMETHING, Appraiser, Options
 from convertible_cli.solvers.shared.smoothing import best_prices
 
 _MOST_ROUNDS = 25
@@ -25,6 +26,9 @@ _MOST_BOXES_AN_ITEM = 256
 _MOST_BOXES = 100_000
 # Each round solves for the options known only to this share of what the last new ones gained.
 _PRECISION = 0.02
+# Within this many tolerances of the end, a round goes all the way, which saves a further one.
+_NEARLY_THERE = 4
+_CLOSE_TO_THE_BLEND = 2
 # The options beside an item's best are first this many sds of its demand away, and nearer in each round.
 _FIRST_STEP = 0.5
 _FIRST_STEP_FROM_A_GUESS = 0.05
@@ -33,12 +37,16 @@ _NARROWING = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """`lowest` bounds each item's priced cost. `known` has every option met, in the items' order."""
+    """`lowest` bounds each item's priced cost. `known` has every option met, in the items' order.
+
+    `blend` is the best blend of those.
+    """
 
     prices: Floats
     lowest: Floats
     bound: float
     known: Options
+    blend: Blend
 
 
 def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: float) -> Pricing:
@@ -53,31 +61,39 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
     prices = np.zeros(len(capacity)) if guess is None else guess
     step = _FIRST_STEP if guess is None else _FIRST_STEP_FROM_A_GUESS
     slack = np.inf
-    best = None
+    bound = -np.inf
     for round_ in range(_MOST_ROUNDS):
         before = _least_priced(known, prices)
         found = best_options(
             reach, prices, before, slack, most_boxes, each_kind=round_ < _ROUNDS_WITH_EACH_KIND
         )
-        bound = float(found.lowest.sum() - prices @ capacity)
-        if best is None or bound > best.bound:
-            best = Pricing(prices, found.lowest, bound, known)
+        if (proved := float(found.lowest.sum() - prices @ capacity)) > bound:
+            bound = proved
+            highest = prices, found.lowest
 
         known = Options.joined(known, found.options).distinct()
         leaders = known.take(known.least(known.priced(prices)))
-        gains = before - leaders.priced(prices)
-        tolerance = accuracy * max(abs(float(leaders.cost.sum())), np.finfo(float).tiny ** 0.25)
-        if gains.sum() <= tolerance and slack <= tolerance:
-            break
+        after = leaders.priced(prices)
+        gains = before - after
+        tolerance = accuracy * max(abs(float(leaders.cost.sum())), SOMETHING)
+        if gains.sum() <= tolerance and slack <= _CLOSE_TO_THE_BLEND * tolerance:
+            # Nothing better turned up. The blend's cost tells whether these prices are the best for the
+            # options.
+            blend = best_blend(known, prices, capacity)
+            shortfall = blend.cost - (after.sum() - prices @ capacity)
+            if shortfall <= _CLOSE_TO_THE_BLEND * tolerance or np.array_equal(blend.prices, prices):
+                return Pricing(*highest, bound, known, blend)
+            prices = blend.prices
+            continue
+
         known = Options.joined(known, _beside(appraiser, leaders, step)).distinct()
         step /= _NARROWING
-        slack = max(_PRECISION * gains.sum(), 0.5 * tolerance)
-        if slack < 4 * tolerance:
-            slack = 0.5 * tolerance
-        blur = max(float(gains.sum()) / max(int(np.count_nonzero(gains)), 1), slack / count)
-        prices = best_prices(known, capacity, prices, blur, slack)
-    assert best is not None
-    return Pricing(best.prices, best.lowest, best.bound, known)
+        slack = _PRECISION * float(gains.sum())
+        if slack < _NEARLY_THERE * tolerance:
+            slack = tolerance
+        typical_gain = float(gains.sum()) / max(int(np.count_nonzero(gains)), 1)
+        prices = best_prices(known, capacity, prices, max(typical_gain, slack / count), slack)
+    return Pricing(*highest, bound, known, best_blend(known, highest[0], capacity))
 
 
 def _least_priced(options: Options, prices: Floats) -> Floats:

@@ -13,7 +13,7 @@ from convertible_cli.arrays import Floats
 from convertible_cli.errors import SolverError
 from convertible_cli.solvers.highs import Answer, Program
 from convertible_cli.solvers.shared.incumbent import Incumbent
-from convertible_cli.solvers.shared.options import Appraiser, Options
+from convertible_cli.solvers.shared.options import Appraiser, Options, total_use
 from convertible_cli.solvers.shared.ranges import Ranges
 
 _MOST_PASSES = 10
@@ -67,7 +67,7 @@ def choose_options(
         fits = best.offer(chosen)
         if not fits and len(chosen) == len(best.chosen):
             # HiGHS tolerates a hair of overuse; the planner does not.
-            overuse = appraiser.task.resources.overuse(chosen.use.sum(axis=0))
+            overuse = appraiser.task.resources.overuse(total_use(chosen.use))
             margin = 2 * overuse + 2 * _FEASIBILITY_TOLERANCE * model.use_unit
             capacity = capacity - np.where(overuse > 0, margin, 0.0)
         elif not has_new_tangents or not answer.finished or best.cost - bound <= close:
@@ -90,11 +90,11 @@ class _Model:
         self.open = np.flatnonzero(np.bincount(options.item)[options.item] > 1)
         owner = options.owner[self.open]
         open_items, item_row = np.unique(owner, return_inverse=True)
-        spare = capacity - np.array([column.sum() for column in least_use.T])
+        spare = capacity - total_use(least_use)
         lower = [np.full(len(capacity), -np.inf), np.ones(len(open_items))]
-        upper = [spare / self.use_unit, np.ones(len(open_items))]
+        upper: list[Floats] = [spare / self.use_unit, np.ones(len(open_items))]
         if ranges is not None:
-            upper[0] -= ranges.least_use() / self.use_unit
+            upper[0] = np.subtract(upper[0], ranges.least_use() / self.use_unit)
             range_lower, range_upper = ranges.row_bounds()
             lower.append(range_lower)
             upper.append(range_upper)

@@ -22,6 +22,9 @@ from convertible_cli.solvers.shared.program import choose_options
 from convertible_cli.solvers.shared.ranges import Ranges
 
 _FIRST_SHARE_OF_GAP = 1 / 16
+_WIDENING = 2
+# Each program has a cost of its own, however small it is, so there are fewer of them.
+_WIDENING_FOR_HIGHS = 4
 # An item whose conversions cannot fail is easier for HiGHS as a range than as more options than this.
 _MOST_OPTIONS_AN_ITEM = 40
 
@@ -60,10 +63,10 @@ def raise_bound(best: Incumbent, reach: Reach, pricing: Pricing, effort: Effort)
             break
         if allowance >= needed():
             return
-        allowance *= 2
+        allowance *= _WIDENING
 
     while effort.nodes and not best.is_close:
-        allowance = min(4 * allowance, needed())
+        allowance = min(_WIDENING_FOR_HIGHS * allowance, needed())
         listing = _listing(reach, pricing, allowance, effort)
         reached = _choose(best, reach, listing, pricing, effort)
         best.prove(min(reached, pricing.bound + allowance))

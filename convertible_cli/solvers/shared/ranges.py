@@ -8,12 +8,16 @@ and for an item whose conversions cannot fail, its cost is exact once a line tou
 
 import numpy as np
 
-from convertible_cli.arrays import Floats
+from convertible_cli.arrays import Floats, Indices
 from convertible_cli.model.costs import Rates, StockCost
 from convertible_cli.solvers.highs import Program
 from convertible_cli.solvers.shared.boxes import Boxes, Reach
 
-ROWS_AN_ITEM = 5
+# The program has five blocks of rows, each with a row an item. Converting comes before buying.
+_STOCK_ROWS = 0
+_MOST_ROWS = 1
+_FEWEST_ROWS = 3
+
 _EVEN_TANGENTS = 17
 _NEAR_TANGENTS = np.array([1, 2, 3, 4, 5, 6, 8, 11, 16, 23, 32, 64, 128, 256, 1024])
 
@@ -70,66 +74,70 @@ class Ranges:
         return np.append(self._low[:, :-1].sum(axis=0), others)
 
     def row_bounds(self) -> tuple[Floats, Floats]:
-        """For each item: its stock, the most converted and bought, and the fewest converted and bought."""
+        """The stock rows are equations. Those for the most are ≤ 0, and those for the fewest ≥ 0."""
         stock = self._start - self._lowest_stock
-        zero = np.zeros(len(self))
-        none = np.full(len(self), np.inf)
-        return np.concatenate([stock, -none, -none, zero, zero]), np.concatenate(
-            [stock, zero, zero, none, none]
-        )
+        zero = np.zeros(2 * len(self))
+        endless = np.full(2 * len(self), np.inf)
+        return np.concatenate([stock, -endless, zero]), np.concatenate([stock, zero, endless])
 
     def add_to(self, program: Program, first_row: int, money_unit: float, use_unit: Floats) -> float:
         """Add the columns. The limits are the program's first rows. Returns the cost that they leave out."""
-        count = len(self)
-        classes = self._resources.classes
+        rows = first_row + np.arange(5 * len(self)).reshape(5, len(self))
         price, fixed_cost = self._per_count(self._costs.paid)
         price[:, :-1] += self._costs.unit_salvage
-        other_limits = [self._per_count(rates) for rates in self._resources.rates]
+        self._add_counts(program, rows, price / money_unit, use_unit)
+        self._add_switches(program, rows, fixed_cost / money_unit, use_unit)
+        at_start = self._add_stock(program, rows, money_unit)
+        return at_start + float((price * self._low).sum())
 
-        owner, source = self._cells = np.nonzero(self._room)
-        switch = (source == classes).astype(int)
-        use = np.column_stack(
-            [np.eye(classes + 1, classes)[source], *(x[owner, source] for x, _ in other_limits)]
-        )
+    def _add_counts(self, program: Program, rows: Indices, price: Floats, use_unit: Floats) -> None:
+        classes = self._resources.classes
+        self._cells = np.nonzero(self._room)
+        owner, source = self._cells
+        buys = (source == classes).astype(int)
+        of_classes = np.eye(classes + 1, classes)[source]
+        of_others = [self._per_count(rates)[0][owner, source] for rates in self._resources.rates]
         self._columns = program.add_table(
-            price[owner, source] / money_unit,
+            price[owner, source],
             self._room[owner, source],
-            use / use_unit,
-            (first_row + owner, self._good_units[owner, source]),
-            (first_row + (1 + switch) * count + owner, 1.0),
-            (first_row + (3 + switch) * count + owner, 1.0),
+            np.column_stack([of_classes, *of_others]) / use_unit,
+            (rows[_STOCK_ROWS, owner], self._good_units[owner, source]),
+            (rows[_MOST_ROWS + buys, owner], 1.0),
+            (rows[_FEWEST_ROWS + buys, owner], 1.0),
             whole=True,
         )
 
+    def _add_switches(self, program: Program, rows: Indices, fixed_cost: Floats, use_unit: Floats) -> None:
         allowed = self._allowed
-        low = np.concatenate([self._low[:, :-1].sum(axis=1), self._low[:, -1]])
-        room = np.concatenate([self._room[:, :-1].sum(axis=1), self._room[:, -1]])
-        fewest = np.concatenate([allowed.fewest_converted[self.item], allowed.fewest_packs[self.item]])
-        most = np.concatenate([allowed.most_converted[self.item], allowed.most_packs[self.item]])
-        use = np.column_stack(
-            [np.zeros((2 * count, classes)), *(fixed.T.ravel() for _, fixed in other_limits)]
-        )
-        each = np.arange(2 * count)
-        program.add_table(
-            fixed_cost.T.ravel() / money_unit,
-            1.0,
-            use / use_unit,
-            (first_row + count + each, -np.minimum(room, most - low)),
-            (first_row + 3 * count + each, -np.maximum(fewest - low, 0.0)),
-            whole=True,
-            lower=low > 0,
-        )
+        converting = (slice(-1), allowed.fewest_converted, allowed.most_converted)
+        buying = (slice(-1, None), allowed.fewest_packs, allowed.most_packs)
+        for buys, (sources, fewest, most) in enumerate((converting, buying)):
+            low = self._low[:, sources].sum(axis=1)
+            room = np.minimum(self._room[:, sources].sum(axis=1), most[self.item] - low)
+            lacking = np.maximum(fewest[self.item] - low, 0.0)
+            of_classes = np.zeros((len(self), self._resources.classes))
+            of_others = [self._per_count(rates)[1][:, buys] for rates in self._resources.rates]
+            program.add_table(
+                fixed_cost[:, buys],
+                1.0,
+                np.column_stack([of_classes, *of_others]) / use_unit,
+                (rows[_MOST_ROWS + buys], -room),
+                (rows[_FEWEST_ROWS + buys], -lacking),
+                whole=True,
+                lower=low > 0,
+            )
 
+    def _add_stock(self, program: Program, rows: Indices, money_unit: float) -> float:
+        """A column for each tangent line. Returns the cost where the lines start."""
         touching = np.clip(self._touching, self._start, self._highest)
         lengths, slopes, at_start = _tangents(self._costs.stock, np.vstack([self._start, touching]))
         line, owner = np.nonzero(lengths > 0)
         # The first line is at least a unit long, so it holds the fraction by which a floor passes the start.
         is_first = line == (lengths > 0).argmax(axis=0)[owner]
         needed = np.where(is_first, (self._least_stock - self._start)[owner], 0.0)
-        program.add(
-            slopes[line, owner] / money_unit, lengths[line, owner], (first_row + owner, -1.0), lower=needed
-        )
-        return at_start + float((price * self._low).sum())
+        entry = (rows[_STOCK_ROWS, owner], -1.0)
+        program.add(slopes[line, owner] / money_unit, lengths[line, owner], entry, lower=needed)
+        return at_start
 
     def units(self, values: Floats) -> Floats:
         """Each item's choice in the program's answer."""

@@ -22,12 +22,13 @@ from convertible_cli.model.plan import Plan
 from convertible_cli.solvers.aim import USUAL_GAP, Aim
 from convertible_cli.solvers.allocation import Allocation
 from convertible_cli.solvers.shared.boxes import Reach
+from convertible_cli.solvers.shared.core import nearest_to_best
 from convertible_cli.solvers.shared.incumbent import Incumbent
 from convertible_cli.solvers.shared.options import Appraiser, Options
 from convertible_cli.solvers.shared.prices import find_prices
 from convertible_cli.solvers.shared.program import choose_options
 from convertible_cli.solvers.shared.proof import FOR_A_PROOF, GLANCE, SHORT_TRY, TO_MEET_THE_GAP, raise_bound
-from convertible_cli.solvers.shared.rounding import around_blend, best_blend, nearest_to_best, round_blend
+from convertible_cli.solvers.shared.rounding import around_blend, round_blend
 from convertible_cli.solvers.task import Task
 
 # The prices, and the search of a core, may each leave this share of the gap that is asked for.
@@ -54,15 +55,17 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
     pricing = find_prices(reach, best.chosen, guess, max(accuracy, _FINEST_ACCURACY))
     best.prove(pricing.bound)
 
-    blend = best_blend(pricing, capacity)
+    blend = pricing.blend
     known = Options.joined(pricing.known, around_blend(appraiser, blend)).distinct()
     round_blend(best, blend, known, pricing.prices, capacity)
 
-    # With few items, step 4 soon finds a better plan by itself.
+    # Step 3 is for many items. With few, step 4 soon finds a better plan by itself, so a glance at it comes
+    # first.
     if items > _FEW_ITEMS:
         if items <= _MOST_ITEMS_TO_TRY:
             raise_bound(best, reach, pricing, GLANCE)
         for size in _CORES:
+            # Once a plan is as close as is usual, it is the bound that keeps it from a proof.
             if best.is_close or best.gap <= USUAL_GAP * abs(best.cost):
                 break
             core = Options.joined(nearest_to_best(known, pricing.prices, size), best.chosen).distinct()
@@ -70,6 +73,7 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
 
     raise_bound(best, reach, pricing, TO_MEET_THE_GAP if aim.gap else FOR_A_PROOF)
     if will_try_proof and best.is_close:
+        # The gap is met. Step 4 runs once more, briefly, with no gap allowed.
         best.aim = replace(aim, gap=0.0)
         raise_bound(best, reach, pricing, SHORT_TRY if items <= _FEW_ITEMS else GLANCE)
     return Allocation(best.chosen.as_plan(), task.resources, blend.prices, best.gap)

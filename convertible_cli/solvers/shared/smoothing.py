@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.arrays import Floats
-from convertible_cli.solvers.shared.options import Options
+from convertible_cli.solvers.shared.options import SOMETHING, Options
 
 _SHARPENING = 6.0
 _MOST_BLURS = 30
@@ -22,6 +22,9 @@ _FAR = 40.0
 _SLIGHT_SHARE = 1e-9
 # Where the function is flat, a step first moves the priced costs by this many blurs.
 _FIRST_STRIDE = 8.0
+_LENGTHENING = 3
+_SHORTENING = 4
+# A step that promises under this share of a blur is not worth taking.
 _SETTLED = 0.02
 
 
@@ -41,10 +44,10 @@ def best_prices(options: Options, capacity: Floats, start: Floats, blur: float, 
     first = options.take(options.starts[options.owner])
     spare = capacity - options.use[options.starts].sum(axis=0)
     options = Options(options.item, options.units, options.cost - first.cost, options.use - first.use)
-    widest_use = np.maximum(np.abs(options.use).mean(axis=0), np.finfo(float).tiny ** 0.25)
+    typical_use = np.maximum(np.abs(options.use).mean(axis=0), SOMETHING)
     prices = start
     for _ in range(_MOST_BLURS):
-        point = _climb(options, spare, widest_use, _soften(options, spare, prices, blur), blur)
+        point = _climb(options, spare, typical_use, _soften(options, spare, prices, blur), blur)
         prices = point.prices
         if point.regret <= accuracy and blur <= accuracy:
             break
@@ -80,10 +83,10 @@ def _climb(
         trial = _soften(options, capacity, np.maximum(point.prices + step, 0.0), blur)
         if trial.value > point.value:
             point = trial
-            stride *= 3
+            stride *= _LENGTHENING
             excess, curvature = _slopes(options, capacity, point, blur)
         else:
-            stride = min(stride, float(np.abs(step * typical_use).max()) / blur) / 4
+            stride = min(stride, float(np.abs(step * typical_use).max()) / blur) / _SHORTENING
     return point
 
 
