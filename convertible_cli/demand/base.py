@@ -7,6 +7,9 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Mask, Rows
 
+LEAST_TAIL = 1e-300
+"""Stands in for a tail of 0, whose level is infinite."""
+
 
 class Demand(ABC):
     """Demand D_j of a row of items. Arguments are arrays whose last axis runs over the items.
@@ -44,7 +47,7 @@ class Demand(ABC):
 
     def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
         """Draw demand, a row a run, whose mean shortage at `level` is `expected_shortage`."""
-        return self.tail_quantile(np.maximum(rng.random((runs, len(self.mean))), 1e-300))
+        return self.tail_quantile(np.maximum(rng.random((runs, len(self.mean))), LEAST_TAIL))
 
     def density_swing(self, level: Floats) -> Floats | None:
         """A bound on the slope of the density's logarithm within 1 of `level`. Giving one only saves time."""

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from convertible_cli.arrays import Floats, Mask
-from convertible_cli.demand.base import Demand
+from convertible_cli.demand.base import LEAST_TAIL, Demand
 
 # Past this, floats no longer tell neighbouring counts apart.
 _LARGEST_COUNT = 2.0**52
+_MOST_TAIL = np.nextafter(1.0, 0.0)
 
 
 class Counts(Demand):
@@ -61,5 +62,5 @@ class Counts(Demand):
     def _guess(self, tail: Floats) -> Floats:
         """Wilson and Hilferty's quantile of the gamma with the same moments, as a count."""
         variance = (self.sd / self.mean / 3.0) ** 2
-        cube_root = 1.0 - variance - ndtri(np.clip(tail, 1e-300, 1 - 1e-16)) * np.sqrt(variance)
+        cube_root = 1.0 - variance - ndtri(np.clip(tail, LEAST_TAIL, _MOST_TAIL)) * np.sqrt(variance)
         return np.floor(np.clip(self.mean * np.maximum(cube_root, 0.0) ** 3 + 0.5, 0.0, _LARGEST_COUNT))

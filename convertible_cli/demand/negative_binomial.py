@@ -8,6 +8,8 @@ from convertible_cli.demand.counts import Counts
 
 # Below this, too few of the success chance's digits survive in 1 - success.
 _SMALL_SUCCESS = 1e-6
+# numpy refuses to draw from a Poisson much above this.
+_LARGEST_RATE = 1e18
 
 
 class NegativeBinomial(Counts):
@@ -30,7 +32,7 @@ class NegativeBinomial(Counts):
 
     def sample(self, rng: "np.random.Generator", runs: int, level: Floats) -> Floats:
         rate = rng.gamma(self.size, self.mean / self.size, (runs, len(self.mean)))
-        return rng.poisson(np.minimum(rate, 1e18)).astype(float)
+        return rng.poisson(np.minimum(rate, _LARGEST_RATE)).astype(float)
 
     def _at_least(self, count: Floats, size: Floats) -> Floats:
         """P(D >= count) for a negative binomial of this size."""

@@ -16,6 +16,8 @@ TINY = 1e-100
 """Stands in for a divisor of 0, where the quotient is then 0 too."""
 
 _MOST_REPLAYED = 104
+# A weight fades no further, so that an item last seen long ago still has an average.
+_MOST_HALVINGS = 200
 # A forecast from fewer periods than this is a guess, and its error says little.
 _LEAST_PAST = 2
 # Other items count only in a crowd, where no single one can sway the rest.
@@ -23,6 +25,7 @@ _TOO_FEW_PEERS = 9
 _PEERS_FOR_SOME_TRUST = 4
 _PEER_EVIDENCE = 20.0
 _MOST_LOSS_OF_ONE_PEER = 0.5
+_LEAST_SOLD_BY_A_PEER = 0.5
 # Sales of this many units a period are halfway between counts and amounts.
 _SMALL_COUNT = 5.0
 _ABSOLUTE_SHARE = 0.7
@@ -34,7 +37,7 @@ _LOSS_ROUNDING = 1e-6
 def fading(periods: int, half_life: float, rows: int) -> Floats:
     """Weights on the periods before each of the last `rows` periods, of which the last is the coming one."""
     age = np.arange(periods + 1 - rows, periods + 1)[:, None] - 1 - np.arange(periods)
-    return (age >= 0) * 0.5 ** np.clip(age / half_life, 0, 200)
+    return (age >= 0) * 0.5 ** np.clip(age / half_life, 0, _MOST_HALVINGS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +112,7 @@ class Replay:
         periods_sold = recency @ (scored * (sales > 0))
         evidence = own * periods_sold * loss
 
-        peers = loss[:, periods_sold > 0.5]
+        peers = loss[:, periods_sold > _LEAST_SOLD_BY_A_PEER]
         if peers.size:
             peer_loss = np.clip(peers, -_MOST_LOSS_OF_ONE_PEER, _MOST_LOSS_OF_ONE_PEER).mean(axis=1)
             evidence += _PEER_EVIDENCE * self.peer_trust * peer_loss[:, None]

@@ -64,7 +64,7 @@ class Pattern:
 
 
 def find_pattern(replay: Replay, cycle: int) -> Pattern:
-    """Each item's blend of no pattern, the pattern of all items, and its own."""
+    """Each item's blend of no pattern, the pattern of all items, and several of its own."""
     periods, count = replay.sales.shape
     flat = np.ones((periods + cycle, count))
     if periods <= cycle:

@@ -161,3 +161,11 @@ def test_an_item_last_observed_long_ago_is_forecast_from_then():
     sales = np.random.default_rng(0).poisson(30, (500, 2)).astype(float)
     sales[60:, 0] = NA
     assert fit(History(["old", "new"], sales, "day")).mean == pytest.approx([30, 30], rel=0.15)
+
+
+def test_a_weekly_peak_is_expected_to_creep_into_the_next_week():
+    """A date in week 20 of the first year is in week 21 by the fifth, so the week after a peak may sell."""
+    rates = np.tile([200.0 if week == 20 else 20.0 for week in range(52)], 2)
+    week_before = fit(drawn(rates[: 52 + 19], period="week")).mean.mean()
+    week_after = fit(drawn(rates[: 52 + 21], period="week")).mean.mean()
+    assert week_before == pytest.approx(20, rel=0.1) and week_after > 25

@@ -16,7 +16,7 @@ AUGUST_SHUT = [*STEADY[:7], 15, *STEADY[7:]]
     "sales",
     [
         pytest.param([0, 2, 0, 0, 1, 0, 3, 0, 0, 1, 0, 0, 0, 0, 0], id="a slow mover's run of zeros"),
-        pytest.param([*STEADY, 20, 22], id="a drop that lasts"),
+        pytest.param([*STEADY * 4, 42, 40], id="a drop that lasts"),
         pytest.param(SUMMER * 2, id="out of season"),
         pytest.param(AUGUST_SHUT + AUGUST_SHUT[:8], id="a shutdown every year"),
         pytest.param([*STEADY, 300, 101], id="back from a peak"),
@@ -27,6 +27,13 @@ AUGUST_SHUT = [*STEADY[:7], 15, *STEADY[7:]]
 def test_real_demand_stays(sales):
     past = history(sales)
     assert without_doubtful_end(past) is past
+
+
+def test_a_long_closed_season_stays_but_the_same_zeros_in_season_go():
+    year = [*STEADY * 3, *STEADY[:7], *[0] * 12]
+    closed = history(year * 2, "week")
+    assert without_doubtful_end(closed) is closed
+    assert len(without_doubtful_end(history([*year, *year[:20], *[0] * 12], "week"))) == 72
 
 
 def test_a_cut_off_month_before_a_zero_tail_goes_too():

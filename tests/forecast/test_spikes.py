@@ -23,7 +23,7 @@ def spikes(sales):
         pytest.param(DECEMBER_PEAK * 2, id="every December"),
         pytest.param(np.tile([*DECEMBER_PEAK, 9, 10], (3, 1)).T, id="every item, in the only December"),
         pytest.param([*YEAR, 200, 205, 190], id="a step up"),
-        pytest.param([*YEAR[:5], 1, *YEAR[6:], *YEAR], id="a year after a dip"),
+        pytest.param(np.multiply([*YEAR[:5], 1, *YEAR[6:], *YEAR], 50), id="a year after a dip"),
     ],
 )
 def test_these_peaks_are_demand(sales):
