@@ -80,3 +80,35 @@ def test_a_browser_shows_the_figures_and_names_as_text(convert, folder):
     )
     assert len(seen["charts"]) == 3 and "<b>x</b>" in seen["charts"][0]
     assert seen["bold"] == 0 and seen["overflow"] == 0
+
+
+def page_of(convert, folder, line):
+    assert convert(f"report {line} --runs 50 -o page.html").code == 0
+    return html.unescape((folder / "page.html").read_text("utf-8"))
+
+
+def test_a_page_from_a_history_shows_the_reading_and_the_forecast(convert, folder):
+    page = page_of(convert, folder, "instances/spares.yaml")
+    assert 'with item "item", date "date" and quantity "quantity". Used 305 rows' in page
+    assert "<h2>Sales and forecast</h2>" in page and "Demand in the coming month" in page
+
+
+def test_a_page_under_rules_shows_the_resources_and_each_rule(convert, folder):
+    page = page_of(convert, folder, "instances/workshop.yaml --n 40.5")
+    for words in (
+        "Saving from <br>one more",
+        "Pack <br>size",
+        "Conversion <br>uses <br>hours",
+        "Use --continuous",
+    ):
+        assert words in page
+
+
+def test_a_page_with_periods_leads_with_the_schedule_or_says_why_it_has_none(convert, folder):
+    text = (folder / "instance.yaml").read_text() + "periods: 2\nholding_rate: 2%\n"
+    (folder / "ahead.yaml").write_text(text)
+    page = page_of(convert, folder, "ahead.yaml")
+    assert page.index('class="decision">Now: convert') < page.index("The schedule for 2 periods")
+    assert "leaves aside" not in page
+    page = page_of(convert, folder, "ahead.yaml --continuous --budget 900000")
+    assert "The report has no schedule" in page and "leaves aside" in page
