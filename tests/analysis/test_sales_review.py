@@ -16,7 +16,8 @@ def test_many_items_are_cut_to_those_with_the_most_money_at_stake():
     dear = np.where(np.arange(20) >= 8, 3000, 30)
     review = review_plan(planned(past, shortage_cost=dear))
     assert {item.name for item in review.items} == set(past.names[8:]) and review.count == 20
-    assert review_fit(past).items[0].name == past.names[np.argmax(fit(past).mean)]
+    units = np.maximum(fit(past).mean, past.quantities.mean(axis=0))
+    assert [item.name for item in review_fit(past).items] == [f"P{row}" for row in np.argsort(-units)[:12]]
 
 
 def test_the_first_coming_period_is_the_demand_planned_for():
