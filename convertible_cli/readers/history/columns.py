@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import polars as pl
 
+from convertible_cli import limits
 from convertible_cli.errors import InputError, Problem, quoted, suggestion
 from convertible_cli.messages import Notice
 from convertible_cli.readers.history import headers
@@ -31,6 +32,9 @@ _CENTS = re.compile(r"[.,](?:[0-9][1-9]|[1-9]0?)$")
 # The share of the cells that must end in cents, or be a whole multiple of the price, to be taken for money.
 _WITH_CENTS = 0.25
 _MULTIPLES_OF_PRICE = 0.9
+_ROUNDING = 0.001
+# Any whole number is a multiple of a price of 1.
+_LEAST_PRICE = 1.01
 
 
 def given_columns(table: Table, columns: Mapping[str, str]) -> dict[str, int]:
@@ -106,9 +110,10 @@ def named_quantities(table: Table, columns: Sequence[int]) -> list[int]:
     units = [column for column in named if not currency_in(header[column])]
     sure = [column for rank in ranked("quantity", header, units)[:2] for column in rank]
     sold = [column for column in units if headers.is_past_sales(header[column])]
-    # A sure quantity that is a running total is still nearer the units than a bare "Sales" is.
-    if sure and not set(sure) & set(sold):
-        sold = [column for column in sold if words_of(header[column]) != "sales"]
+    # A running total of units is still nearer the units than a bare "Sales", which may be money.
+    running = [column for column in sure if headers.is_cumulative(header[column])]
+    if running and all(words_of(header[column]) == "sales" for column in sold):
+        sold = running
     best = best_named("quantity", header, sorted(set(sold or units or named)))
     return [column for column in best if column == best[0] or _differ(table, column, best[0])]
 
@@ -119,6 +124,8 @@ def quantity_doubts(table: Table, quantity: int, others: Sequence[int]) -> list[
     title = table.title(quantity)
     if currency_in(header):
         raise ask_for(table, "quantity", f"{title} holds money, but demand is counted in units")
+    if not headers.is_past_sales(header) and not headers.is_cumulative(header):
+        raise ask_for(table, "quantity", f"{title} says that it is not the units sold")
     doubts = []
     rivals = _rival_quantities(table, quantity, others)
     if rivals:
@@ -134,12 +141,6 @@ def quantity_doubts(table: Table, quantity: int, others: Sequence[int]) -> list[
             f"Name the column of units with {naming('quantity')}."
         )
         doubts.append(Notice("money-for-units", text, column=header))
-    if not headers.is_past_sales(header) and not headers.is_cumulative(header):
-        text = (
-            f"{table.label}: {title} is read as units sold, but its header says otherwise. "
-            f"Confirm or change it with {naming('quantity')}."
-        )
-        doubts.append(Notice("rival-quantity", text, read=header, unread=[]))
     return doubts
 
 
@@ -202,7 +203,9 @@ def _are_multiples(table: Table, column: int, price: int) -> bool:
     cells = table.cells.head(FIRST_ROWS)[:, [column, price]]
     numbers = cells.select(pl.all().str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False))
     amounts, prices = (
-        numbers.drop_nulls().filter(pl.all_horizontal(pl.all().is_between(1.01, 1e12))).get_columns()
+        numbers.drop_nulls()
+        .filter(pl.all_horizontal(pl.all().is_between(_LEAST_PRICE, limits.MAGNITUDE)))
+        .get_columns()
     )
     units = (amounts / prices).to_numpy()
-    return len(units) > 2 and (abs(units - units.round()) < 1e-3).mean() >= _MULTIPLES_OF_PRICE
+    return len(units) > 2 and (abs(units - units.round()) < _ROUNDING).mean() >= _MULTIPLES_OF_PRICE

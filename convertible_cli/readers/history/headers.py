@@ -6,8 +6,10 @@ from functools import lru_cache
 
 from convertible_cli.readers.lists.schema import currency_in
 
+# The patterns match `words_of` a header: "Item No." is "item no". These are parts of the later ones.
 _ITEM = "item|sku|part|prod|product|article|artikel|material|stock|model|inventory item|vare|tuote"
 _NUMBER = "id|no|nr|num|number|nummer|code"
+# What an export puts before a line's fields: "Order Lines/Product", "Lineitem sku"
 _LINE = "(?:(?:order|invoice|sales) lines?|line ?item|line|variant|product variant|seller|merchant)"
 _QUANTITY = (
     "qty|quantity|quantities|units|pieces|pcs|demand|menge|anzahl|quantité|quantite|cantidad"
@@ -16,8 +18,17 @@ _QUANTITY = (
 )
 _SOLD = "sold|ordered|shipped|delivered|invoiced|billed|purchased|issued"
 _MONEY = r"prices?|costs?|value|amount|revenue|turnover|\w*(?:wert|preis|umsatz|betrag)|prix|montant|importe"
+# "Unit Price", "Qty on Hand", "Units Returned"
 _NOT_SOLD = r"prices?|costs?|per|return\w*|refunded|hand|stock|measure|value|revenue|available"
-_NOT_YET_SOLD = r"forecast\w*|budget\w*|plan\w*|target|remaining|outstanding|open|back ?order\w*|cancel\w*|to"
+# "Forecast Qty", "Qty to Ship", "Menge storniert"
+_NO_SALE = (
+    r"forecast\w*|budget\w*|plan(?:ned)?|target|remaining|outstanding|open|back ?order\w*|cancel\w*|voided"
+    r"|rejected|reserved|received|scrapped|to (?:ship|invoice|deliver|bill|order|receive)"
+    r"|storn\w*|offene?|retour\w*|geplante?|prognose\w*|reserviert\w*|(?:plan|rest|fehl|soll|rückgabe)menge"
+    r"|annul\w*|prévu\w*|restante?s?|reliquat|anulad\w*|devuelt\w*|devolvid\w*|pendientes?|previst\w*|res[ao]"
+    r"|geannuleerd|openstaand|makuler\w*|anulowan\w*|zwr[oó]\w*|возврат\w*|отмен\w*"
+)
+# "Year", "Monat", "KW"
 _UNITS = {
     "year": "year|yr|fy|jahr|geschäftsjahr|année|annee|año|ano|anno|jaar|år|rok|vuosi|год|年",
     "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
@@ -26,8 +37,10 @@ _UNITS = {
     "day": "day|tag|jour|día|dia|giorno|dag",
     "period": "period|periode|période|periodo|período",
 }
+# "Fiscal Week", "Posting Period"
 _QUALIFIER = "(?:(?:calendar|cal|kalender|iso|fiscal|posting|sales|order) ?)?"
 _SPANS = "|".join(_UNITS[unit] for unit in ("quarter", "month", "week", "period"))
+# "Référence article", "Código de producto"
 _CODE_OF = "(?:code|réf|ref|référence|código|codigo|cód|cod|codice|kod|kód|код)(?: d[eio]l?)?"
 _ITEM_ABROAD = (
     "produkt|produit|producto|produto|prodotto|articolo|artículo|articulo|artigo|towar|zboží|položka"
@@ -36,23 +49,32 @@ _ITEM_ABROAD = (
 # For each role, patterns for its header, the surest first.
 _HEADERS = {
     "date": (
+        # "Date"
         "date|datum|fecha|ds|data|dato|dátum|päivämäärä|pvm|tarih|дата|日期|日付|날짜",
+        # "Order Date", "Fakturadatum", "Created at", but not "Year to date"
         r"(?!.+ to date$)(?:(?:.+ )?date(?: .+)?|.+(?:date|datum|dato))|(?:datum|fecha|data|дата) .+"
         "|day|time ?stamp|date ?time|(?:created|ordered|placed|sold|posted) (?:at|on)",
+        # "Month", "Fiscal Week No", "Week ending"
         rf"time|{_QUALIFIER}(?:(?:{_UNITS['year']}) ?)?(?:{_SPANS})(?: (?:{_NUMBER}|year))?"
         "|(?:week|month|period) (?:start|end|begin|commenc).*",
     ),
     "item": (
+        # "SKU", "Item No.", "Código artículo"
         rf"item|part|(?:{_LINE} |product |item )?sku|(?:{_ITEM}) ?(?:{_NUMBER})|unique id|p n|mpn|matnr"
         rf"|{_CODE_OF} (?:article|{_ITEM_ABROAD})|артикул|品番|商品コード|商品编码",
+        # "Material", "Order Lines/Product"
         rf"(?:{_LINE} )?(?:product|article|artikel|material)|product (?:service|variant)|{_ITEM_ABROAD}"
         "|items|parts|skus|products",
+        # "Name", "Product Title"
         rf"name|(?:{_ITEM}|{_LINE}) ?(?:name|title)",
     ),
     "quantity": (
+        # "Qty", "Units Sold"
         rf"{_QUANTITY}|(?:qty|quantity|units) ?sold|(?:sales|sold) ?(?:qty|quantity|units)",
+        # "Billed Quantity", "QUANTITYORDERED", "Liefermenge"
         rf"(?!.*\b(?:{_NOT_SOLD})\b)(?:.+ )?(?:{_QUANTITY})(?: .+)?|(?:qty|quantity|units)(?:{_SOLD})"
         rf"|(?:order|line|item|{_SOLD})(?:qty|quantity)|(?!bestands|lager)\w+menge|(?:net )?items sold",
+        # "Sales", which may also be money
         "sales|sold|usage|consumption|volume|count|shipped|issued|ordered|absatz|stk|stück|stueck|stückzahl",
     ),
 }
@@ -60,7 +82,9 @@ _ANY = {role: re.compile("|".join(patterns)) for role, patterns in _HEADERS.item
 _CALENDAR = {
     unit: re.compile(rf"{_QUALIFIER}(?:{words})(?: (?:{_NUMBER}|name))?") for unit, words in _UNITS.items()
 }
+# "Customer No", "Unit Price"
 _NO_QUANTITY = re.compile(rf".+ (?:{_NUMBER})|id|code|(?:.+ )?(?:price|cost|order|invoice|customer|store)")
+# "Discount", "Tax Amount"
 _OTHER_AMOUNT = re.compile(
     rf"\b(?:{_NOT_SOLD}|discount|tax|vat|margin|profit|plant|type|preis|umsatz)\b|^(?:{_NUMBER})$"
 )
@@ -68,19 +92,23 @@ _DOCUMENTS = (
     "order|invoice|inv|document|doc|voucher|receipt|transaction|delivery|ticket|bill|so|beleg|rechnungs?"
     "|auftrags?|lieferschein|faktura|facture|commande|factura|pedido|fattura|ordine|factuur"
 )
+# "Invoice No", "Sales Order", "N° facture"
 _DOCUMENT = re.compile(
     rf"(?:\w+ )?(?:{_DOCUMENTS}) ?(?:{_NUMBER}|ref|reference|name)|num"
     rf"|(?:sales |billing |mat |material )?(?:{_DOCUMENTS})"
     rf"|(?:n|nº|no|numéro|número|numero)(?: de)? (?:{_DOCUMENTS})"
 )
+# "Line No", "Serial Number", "Size"
 _LINE_MARK = re.compile(
     r"(?:.+ )?(?:line|item|pos|position|posnr|row|entry|seq|sequence|serial|lot|batch|charge)"
     rf" ?(?:{_NUMBER})?|orderlinenumber|id|(?:.+ )?(?:size|colou?r|variant)(?: .+)?"
 )
+# "Customer Name", "Warehouse"
 _PARTY = re.compile(
     r"\b(?:customer|client|buyer|kunde|cliente|region|country|city|territory|store|shop|branch|outlet|site"
     r"|warehouse|location|plant|depot|lager|werk|filiale|channel|salesperson|rep)\b"
 )
+# "Qty YTD", "Menge kumuliert", "Sales year to date"
 _CUMULATIVE = re.compile(
     r"\b(?:[ymq]td|cum|cumul\w*|kumul\w*|ac+umul\w*|running (?:total|sum|qty|quantity)"
     r"|(?:year|month|quarter|life|qty|quantity|units|sold|sales) to date)\b"
@@ -159,8 +187,8 @@ def could_be_units_sold(header: str) -> bool:
 
 
 def is_past_sales(header: str) -> bool:
-    """Whether a quantity is no forecast, open order or running total."""
-    return not (is_cumulative(header) or re.search(rf"\b(?:{_NOT_YET_SOLD})\b", _all_words(header)))
+    """Whether a quantity is no forecast, cancellation, open order or running total."""
+    return not (is_cumulative(header) or re.search(rf"\b(?:{_NO_SALE})\b", _all_words(header)))
 
 
 def is_stage_of_a_sale(header: str) -> bool:
@@ -200,7 +228,7 @@ def is_cumulative(text: str) -> bool:
 
 
 def is_time_out_of_stock(header: str) -> bool:
-    """Whether a column says that, or for how long, an item could not be sold."""
+    """Whether a column says that an item could not be sold, or for how long: "Stockout", "Days OOS"."""
     out = "out of stock|oos|stock ?outs?|stocked out|sold out|(?:without|no|zero|not in) stock|unavailable"
     days = "(?:(?:no|number) of )?days?"
     abroad = "fehltage|tage (?:ohne bestand|nicht lieferbar)|jours (?:de|en) rupture|d[ií]as sin stock"
@@ -213,7 +241,7 @@ def is_time_in_stock(header: str) -> bool:
 
 
 def is_stock(header: str) -> bool:
-    """Whether a column has the units on hand."""
+    """Whether a column has the units on hand: "On hand", "Closing stock"."""
     when = "closing|ending|end|eom|month end|opening|available|current|qty|quantity|units"
     stock = "(?:stock |inventory )?on ?hand|in stock|stock|inventory|soh|qoh|(?:lager|end)?bestand|voorraad"
     how = "level|qty|quantity|units|balance|(?:at )?(?:month |period )?end"

@@ -22,6 +22,7 @@ _MOST_ROWS = 200_000
 _MOST_COLUMNS = 4
 _MOST_LEVELS = 4
 _ROUNDING = 1e-6
+_DRIFT_OF_A_LONG_SUM = 1e-12
 
 
 def with_headings_in_one_column(table: Table) -> Table:
@@ -105,7 +106,8 @@ def _levels(sales: Floats, depth: int) -> Indices | None:
     start = 0
     while start < len(sales):
         due = depth * sales[start]
-        stop = int(np.searchsorted(running, (running[start] + due.sum()) * (1 + 1e-12) + _ROUNDING, "right"))
+        reached = (running[start] + due.sum()) * (1 + _DRIFT_OF_A_LONG_SUM) + _ROUNDING
+        stop = int(np.searchsorted(running, reached, side="right"))
         members = sales[start + 1 : stop]
         if not len(members) or not np.allclose(members.sum(axis=0), due, rtol=_ROUNDING):
             return None

@@ -42,7 +42,6 @@ def test_a_date_of_bookkeeping_gives_way_to_the_date_of_the_sale(read):
     [
         ("date,item,Quantity,Qty Delivered|2025-01,P,7,5|2025-02,P,8,8", "rival-quantity", '"Qty Delivered"'),
         ("date,item,Quantity,Shipped|2025-01,P,7,5|2025-02,P,8,8", "rival-quantity", '"Shipped"'),
-        ("date,item,Forecast Qty|2025-01,P,7|2025-02,P,8", "rival-quantity", '"Forecast Qty"'),
         ("date,item,Sales|2025-01,P,764.50|2025-02,P,1241.25", "money-for-units", "end in cents"),
         (
             "date,item,Price,Sales|2025-01,P,20,160|2025-02,P,20,260|2025-03,P,20,180",
@@ -79,3 +78,18 @@ def test_order_numbers_are_never_taken_for_want_of_an_item(read):
 
 def test_y_is_the_quantity_only_beside_ds(read):
     assert_holds(read("date,x,y|2025-01,1,2"), "2025-01", {"x": [1], "y": [2]})
+
+
+@pytest.mark.parametrize(
+    ("sold", "other"),
+    [
+        ("Sales", "Qty cancelled"),
+        ("Absatz", "Menge storniert"),
+        ("Absatz", "Offene Menge"),
+        ("Sold", "Forecast Qty"),
+    ],
+)
+def test_a_quantity_that_was_not_sold_gives_way_and_is_refused_alone(read, sold, other):
+    assert_holds(read(f"date,item,{sold},{other}|2025-01,P,7,1"), "2025-01", {"P": [7]})
+    with refused(f'"{other}" says that it is not the units sold.*--column quantity='):
+        read(f"date,item,{other}|2025-01,P,1")
