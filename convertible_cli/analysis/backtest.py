@@ -30,8 +30,6 @@ _LEAST_PAST = 2
 _USUAL_PERIODS = 12
 # With more items than this, a try at a proof of each of the many plans takes too long.
 _MOST_ITEMS_PROVED = 24
-_HINDSIGHT_EASED = 10
-_WIDEST_EASED_GAP = 1e-3
 _GAP_ROUNDING = 1.01
 
 
@@ -101,19 +99,9 @@ class _Planner:
         return answer.plan
 
     def in_hindsight(self, actual: Instance) -> Allocation:
-        """The best plan for the demand that came, which needs no floors on service.
-
-        Its prices jump from period to period, so the last ones would be a poor start.
-        """
+        """The best plan for the demand that came, which needs no floors on service."""
         free = actual.replace(service_level=None, fill_rate_target=None)
-        if len(actual) <= _MOST_ITEMS_PROVED:
-            return optimise(free, self.whole, gap=self.gap)
-        return optimise(free, self.whole, gap=self.hindsight_gap, prove=False)
-
-    @property
-    def hindsight_gap(self) -> float:
-        """Certain demand is slow to bound closely, and an error in it shifts every model's regret alike."""
-        return min(_HINDSIGHT_EASED * self.gap, max(self.gap, _WIDEST_EASED_GAP))
+        return optimise(free, self.whole, gap=self.gap, prove=len(actual) <= _MOST_ITEMS_PROVED)
 
 
 def backtest(
@@ -174,7 +162,7 @@ def backtest(
         best = planner.in_hindsight(actual)
         hindsight[step] = min(price_plan(actual, best.plan).cost, np.nanmin(cost[:, step]))
         hindsight_gap += best.gap
-        within_gap &= best.gap <= max(planner.hindsight_gap, USUAL_GAP) * abs(hindsight[step]) * _GAP_ROUNDING
+        within_gap &= best.gap <= max(gap, USUAL_GAP) * abs(hindsight[step]) * _GAP_ROUNDING
     progress(len(starts), len(starts))
     if not tested.any():
         text = f"no item was observed in the last {len(starts):,} {history.period}s. Give more."

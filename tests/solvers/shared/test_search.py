@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from convertible_cli import InfeasibleError, InputError, Instance, load, solve
-from convertible_cli.solvers.shared import proof, search
+from convertible_cli.model.plan import price_plan
+from convertible_cli.solvers.optimum import optimise
+from convertible_cli.solvers.shared import prices, proof, search
 from tests.instances import paper
 from tests.oracles import assert_feasible, unit_program
 from tests.solvers.shared.enumeration import checked_cost, enumerated_optimum, mixed_rules
@@ -41,6 +43,9 @@ def solved_and_checked(seed, **arguments):
 def no_first_plan(monkeypatch):
     """The steps that prove must find the best plan by themselves."""
     monkeypatch.setattr(search, "round_blend", lambda *arguments: None)
+    # The first lists must then be too short to hold it.
+    monkeypatch.setattr(proof, "_FIRST_SHARE_OF_GAP", 1e-3)
+    monkeypatch.setattr(proof, "_WIDENING", 4)
 
 
 @pytest.mark.parametrize("name", ANSWERS)
@@ -174,3 +179,11 @@ def test_rules_that_change_nothing_leave_the_fast_path(monkeypatch):
         pack_size=1, yield_=1, setup_cost=0, on_order=[30, 20, 20, 50], stock=0, fill_rate_target=0.5
     )
     assert solve(neutral).cost == solve(paper()).cost
+
+
+def test_where_smoothing_stalls_the_blends_prices_still_give_a_tight_bound(monkeypatch):
+    monkeypatch.setattr(search, "raise_bound", lambda *arguments: None)
+    monkeypatch.setattr(prices, "best_prices", lambda options, capacity, start, *rest: start)
+    instance = paper(budget=40_001)
+    best = optimise(instance, whole=True)
+    assert price_plan(instance, best.plan).cost - best.gap >= solve(instance, whole_units=False).cost - 1
