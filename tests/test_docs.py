@@ -57,8 +57,7 @@ def test_python_examples_run(code, folder):
 
 
 def test_every_example_solves_or_is_part_of_one_that_does(folder):
-    # The order export is there to be filtered, which the walkthrough does.
-    unread = set((folder / "instances").iterdir()) - {folder / "instances/spares-orders.csv"}
+    unread = set((folder / "instances").iterdir())
     while unread:
         # A YAML file may name tables, so those go first.
         reading = Reading()

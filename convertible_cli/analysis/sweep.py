@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli import limits
-from convertible_cli.analysis.capacity import BudgetSweep as BudgetSweep, sweep_budget as sweep_budget
 from convertible_cli.analysis.offers import Lot, Offer, best_acquisition, rank_offers, units_of_lot
 from convertible_cli.analysis.points import checked_points, no_plan_warnings, solve_in_turn
 from convertible_cli.analysis.solution import Solution

@@ -110,7 +110,8 @@ class Job:
             from convertible_cli.output.picture import render
 
             picture, drawn = render(chart, self.plot.suffix.lower()[1:])
-            self.written[self.plot], notes = [picture], [*notes, *drawn]
+            self.written[self.plot] = [picture]
+            notes = [*notes, *drawn]
         history = None if self.files is None else self.files.loaded_history
         if history is not None and history.reading is not None:
             from convertible_cli.output.views.reading import reading_text, with_reading

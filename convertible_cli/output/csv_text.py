@@ -26,7 +26,8 @@ def to_csv(view: View) -> Iterator[bytes]:
     with ThreadPoolExecutor(1) as worker:
         coming = worker.submit(piece, 0)
         for start in range(0, len(frame), _ROWS_A_PIECE):
-            ready, coming = coming, worker.submit(piece, start + _ROWS_A_PIECE)
+            ready = coming
+            coming = worker.submit(piece, start + _ROWS_A_PIECE)
             yield ready.result()
 
 
@@ -37,5 +38,11 @@ def _series(column: Column) -> pl.Series:
         texts = pl.Series(list(column.values), dtype=pl.String) if texts is None else texts
         risky = texts.str.contains(_FORMULA)
         return ("'" + texts).zip_with(risky, texts) if risky.any() else texts
-    numbers = pl.Series(np.where(np.isfinite(column.numbers), column.numbers + 0.0, np.nan), nan_to_null=True)
-    return numbers.cast(pl.Int64) if column.is_whole else numbers
+    finite = np.isfinite(column.numbers)
+    if column.is_whole and finite.all():
+        return pl.Series(column.numbers.astype(np.int64))
+    # Adding 0 turns a negative zero into 0.
+    numbers = column.numbers + 0.0
+    numbers[~finite] = np.nan
+    series = pl.Series(numbers, nan_to_null=True)
+    return series.cast(pl.Int64) if column.is_whole else series

@@ -12,7 +12,8 @@ from convertible_cli.output.view import Column, Figure, Kind, Table
 # Escape codes, line breaks and direction overrides would let a name redraw what is around it.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FORMATS = {Kind.SHARE: "z.1%", Kind.RATIO: "z.5f", Kind.FACTOR: "z,.3f", Kind.PLAIN: "z.0f"}
-_LONG, _SUMMARY = 50, 20
+_LONG = 50
+_SUMMARY = 20
 
 
 def visible(text: str, keep: str = "") -> str:

@@ -10,7 +10,8 @@ from convertible_cli.errors import InputError
 from convertible_cli.output.text import figure_text
 from convertible_cli.output.view import Kind, Table, View
 
-_MOST_ROWS, _MOST_CHARACTERS = 1_048_575, 32_767
+_MOST_ROWS = 1_048_575
+_MOST_CHARACTERS = 32_767
 _WIDEST = 70
 
 

@@ -117,7 +117,6 @@ def _sweep_budget(
 def _sweep_resource(
     work: Job, ranges: Ranges, files: Files, model: str | None, solving: dict[str, Any]
 ) -> None:
-    from convertible_cli.analysis.capacity import sweep_resource
     from convertible_cli.output.charts import capacity_chart
     from convertible_cli.output.views.capacity import resource_view
 
@@ -128,7 +127,7 @@ def _sweep_resource(
     largest = [f"{resource}={text}" for resource, text in texts.items()]
     instance = files.instance(model=model, **ranges.numbers(resource=largest))
     work.begin()
-    result = sweep_resource(instance, name, capacities, **solving)
+    result = api.sweep_resource(instance, name, capacities, **solving)
     work.deliver(resource_view(result), partial(capacity_chart, result, name, result.capacity))
 
 

@@ -94,7 +94,9 @@ class _Box:
 
     def _doubtful(self) -> Mask:
         """The cells whose x or u has a kink inside the box."""
-        lacking, most, side = self.lacking, self.stage.most, self.side
+        lacking = self.lacking
+        most = self.stage.most
+        side = self.side
         may_stop_lacking = (lacking > 0) & (lacking < side)
         may_leave_its_cap = (lacking > most) & (lacking < most + side)
         shortage_ties = self._may_equal_lambda(self.shortage_gain) & (lacking > 0)
@@ -107,7 +109,8 @@ class _Box:
 
     def _sure_cells(self) -> tuple[Floats, Mask, Mask]:
         """Of the cells not in doubt: x at `low`, which are covered by conversions, and which are short."""
-        lacking, most = self.lacking, self.stage.most
+        lacking = self.lacking
+        most = self.stage.most
         sure = ~self.doubtful
         fills_shortage = sure & (self.shortage_gain > self.dearest)
         takes_its_most = sure & (self.leftover_gain > self.dearest)
@@ -122,7 +125,8 @@ class _Box:
 
         The program's Q counts from `low`, and its first kind of row is negated to read ≤.
         """
-        instance, stage = self.instance, self.stage
+        instance = self.instance
+        stage = self.stage
         converted, covered, short = self._sure_cells()
         scenario, item = np.nonzero(self.doubtful)
         cell_rows = np.arange(len(item))

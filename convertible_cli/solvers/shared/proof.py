@@ -59,7 +59,7 @@ def raise_bound(best: Incumbent, reach: Reach, pricing: Pricing, effort: Effort)
     while not best.is_close:
         allowance = min(allowance, needed())
         listing = _listing(reach, pricing, allowance, effort)
-        if not _combine(best, reach, listing, pricing, allowance, effort):
+        if not _search_by_combining(best, reach, listing, pricing, allowance, effort):
             break
         if allowance >= needed():
             return
@@ -68,7 +68,7 @@ def raise_bound(best: Incumbent, reach: Reach, pricing: Pricing, effort: Effort)
     while effort.nodes and not best.is_close:
         allowance = min(_WIDENING_FOR_HIGHS * allowance, needed())
         listing = _listing(reach, pricing, allowance, effort)
-        reached = _choose(best, reach, listing, pricing, effort)
+        reached = _search_by_program(best, reach, listing, pricing, effort)
         best.prove(min(reached, pricing.bound + allowance))
         is_out_of_work = reached < pricing.bound + min(allowance, needed()) - best.tolerance
         if allowance >= needed() or is_out_of_work:
@@ -88,7 +88,7 @@ def _lacks_an_item(best: Incumbent, listing: Listing) -> bool:
     return len(listing.options.starts) + len(listing.ranges) < len(best.chosen)
 
 
-def _combine(
+def _search_by_combining(
     best: Incumbent, reach: Reach, listing: Listing, pricing: Pricing, allowance: float, effort: Effort
 ) -> bool:
     """Search by dynamic programming. Says whether that could be done within the effort."""
@@ -108,7 +108,9 @@ def _combine(
     return True
 
 
-def _choose(best: Incumbent, reach: Reach, listing: Listing, pricing: Pricing, effort: Effort) -> float:
+def _search_by_program(
+    best: Incumbent, reach: Reach, listing: Listing, pricing: Pricing, effort: Effort
+) -> float:
     """Search by integer programming. Returns a cost that no plan from the listing is below."""
     if _lacks_an_item(best, listing):
         return np.inf
