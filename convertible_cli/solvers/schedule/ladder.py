@@ -10,7 +10,8 @@ from convertible_cli.solvers.schedule.problem import Stages
 # How far from the expected price rungs stay close together, as a share of the items' prices.
 _WIDTH_FOR_ONE_ITEM = 0.3
 _LEAST_WIDTH = 0.02
-_HEADROOM = 1.001
+# How far the top rung is above the highest bid, in the same measure.
+_HEADROOM = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,9 @@ class Ladder:
     def about(cls, stages: Stages, usual: Floats, rungs: int) -> "Ladder":
         """Rungs that crowd about the `usual` prices. Until a simulation says more, a price persists."""
         bottom = stages.pool.salvage[:, None, None]
-        most = np.maximum(
-            (stages.most_worth[:, None] - stages.conversion_cost).max(axis=0)[:, None, None], bottom
-        )
+        highest_bid = (stages.most_worth[:, None] - stages.conversion_cost).max(axis=0)[:, None, None]
         scale = stages.pool_price_scale
-        top = bottom + _HEADROOM * (most - bottom) + (_HEADROOM - 1.0) * scale
+        top = np.maximum(highest_bid, bottom) + _HEADROOM * scale
         centre = np.clip(usual[..., None], bottom, top)
         width = scale * max(_WIDTH_FOR_ONE_ITEM / np.sqrt(len(stages)), _LEAST_WIDTH)
         lowest = np.arcsinh((bottom - centre) / width)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convertible_cli.arrays import Floats, Indices
+from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.solvers.schedule.ladder import Ladder
 from convertible_cli.solvers.schedule.problem import Stages
@@ -28,7 +28,7 @@ class Projection:
 
     stock, sd: the stock's mean and spread on that day, without the order.
     converted: the conversions expected between today and that day.
-    level: what conversions will lift the stock to on that day.
+    converts, level: whether conversions will lift the stock on that day, and to what.
     lead_demand, cover_demand: the mean demand before that day, and with that day's.
     doubt: the spread of that day's closing stock, as a share of what it is when all demand waits.
     """
@@ -36,6 +36,7 @@ class Projection:
     stock: Floats
     sd: Floats
     converted: Floats
+    converts: Mask
     level: Floats
     lead_demand: Floats
     cover_demand: Floats
@@ -44,12 +45,14 @@ class Projection:
     def claim(self, order: Floats) -> Floats:
         """The conversions expected after today's, up to and with that day's."""
         lacking = self.level - self.stock - order
-        return self.converted + 0.5 * (lacking + np.sqrt(lacking**2 + (_SOFTNESS * self.sd) ** 2))
+        on_the_day = 0.5 * (lacking + np.sqrt(lacking**2 + (_SOFTNESS * self.sd) ** 2))
+        return self.converted + self.converts * on_the_day
 
     def order_for(self, claim: Floats) -> Floats:
-        """The order that leaves this claim."""
+        """The order that leaves this claim; infinite where no order changes it."""
         on_the_day = np.maximum(claim - self.converted, np.finfo(float).eps)
-        return self.level - self.stock - on_the_day + (_SOFTNESS * self.sd) ** 2 / (4.0 * on_the_day)
+        lacking = on_the_day - (_SOFTNESS * self.sd) ** 2 / (4.0 * on_the_day)
+        return np.where(self.converts, self.level - self.stock - lacking, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,14 +110,13 @@ class Pipeline:
         variance = ahead.var(axis=0)
         on_the_day = stages.sd[day] ** 2 + np.finfo(float).eps
         lead_demand = demand.mean(axis=0)
-        mean = ahead.mean(axis=0)
+        converts = np.isfinite(levels[day]) & (wait > 0)
         return Projection(
-            stock=mean,
+            stock=ahead.mean(axis=0),
             sd=np.sqrt(variance),
             converted=converted,
-            level=np.where(
-                np.isfinite(levels[day]) & (wait > 0), levels[day], mean - stages.pool.most.sum() * 1e3
-            ),
+            converts=converts,
+            level=np.where(converts, levels[day], 0.0),
             lead_demand=lead_demand,
             cover_demand=lead_demand + stages.mean[day],
             doubt=np.sqrt((variance + on_the_day) / (demand.var(axis=0) + on_the_day)),

@@ -70,9 +70,8 @@ class CostTables:
         """Put these rows of a band's table into `cells`. Only differences matter, so they start from 0."""
         rows = rows[band.stages.comes_in_lots[rows]]
         part = table[:, rows]
-        cells[:, self.first_cell[band.items[rows], None] + np.arange(band.size)] = part - part.min(
-            axis=-1, keepdims=True
-        )
+        places = self.first_cell[band.items[rows], None] + np.arange(band.size)
+        cells[:, places] = part - part.min(axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,11 +109,9 @@ class Targets:
         buys_now = (stages.lead_time == 0) & stages.buying.is_open & ~stages.comes_in_lots
         # Where buying is no dearer, conversions supply only what the cap keeps it from supplying.
         bought_first = np.where(buys_now & (price >= stages.purchase_cost), stages.buying.most, 0.0)
-        level = _best_level(band, stocked, price)
         unlimited = np.isinf(bought_first)
-        self.convert[column, period][:, band.items] = np.where(
-            unlimited, -np.inf, level - np.where(unlimited, 0.0, bought_first)
-        )
+        level = _best_level(band, stocked, price) - np.where(unlimited, 0.0, bought_first)
+        self.convert[column, period][:, band.items] = np.where(unlimited, -np.inf, level)
         self.costs.store(self.costs.stocked[column, period], band, np.arange(len(stages)), stocked)
         at_home = self.home[band.items] == column
         self.record_orders(band, np.flatnonzero(at_home & (stages.lead_time == 0)), period, stocked)
