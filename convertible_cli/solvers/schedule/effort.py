@@ -24,9 +24,11 @@ class Allowance:
         return int(min(max(self.work / work_each, self.fewest), self.most))
 
 
+_MOST_CELLS_KEPT = 2e7
 _RUNGS = Allowance(2e6, 16, 64)
 _RUNGS_WITH_LOTS = Allowance(1e6, 10, 32)
 _REPLANS = Allowance(6e6, 1, 4)
+_REPLANS_WITH_LEAD_TIMES = Allowance(4e7, 3, 6)
 _PATHS = Allowance(1e4, 8, 16)
 _LEARNING_RUNS = Allowance(3e6, 6, 1000)
 _TUNING_RUNS = Allowance(1e5, 2, 2000)
@@ -64,15 +66,14 @@ class Effort:
         rung_allowance = _RUNGS_WITH_LOTS if stages.comes_in_lots.any() else _RUNGS
         rungs = rung_allowance.repeats(cells) if shares_a_pool else 2
         replans = _REPLANS.repeats(rungs * cells) if shares_a_pool else 0
-        is_large = replans == _REPLANS.fewest
         if shares_a_pool and stages.lead_time.any():
             # Orders answer to prices, and prices to orders, which takes longer to settle.
-            replans += 1
+            replans = _REPLANS_WITH_LEAD_TIMES.repeats(rungs * cells)
         return cls(
             rungs=rungs,
             replans=replans,
             rounds=replans + 1,
-            first_compared=replans - 1 if is_large else 0,
+            first_compared=replans - 1 if rungs * cells > _MOST_CELLS_KEPT else 0,
             paths=_PATHS.repeats(run_work),
             learning_runs=_LEARNING_RUNS.repeats(rungs * run_work),
             tuning_runs=_TUNING_RUNS.repeats(run_work),

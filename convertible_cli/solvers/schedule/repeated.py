@@ -15,7 +15,7 @@ from convertible_cli.solvers.schedule.ladder import Ladder
 from convertible_cli.solvers.schedule.playbook import Decision, Playbook, State
 from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.problem import Stages
-from convertible_cli.solvers.schedule.targets import plan_targets
+from convertible_cli.solvers.schedule.targets import homes, plan_targets
 
 _CELLS = 10_000
 _MOST_LEVELS = 1024
@@ -48,7 +48,11 @@ class Repeated:
         for _ in range(2):
             ladder = Ladder.about(stages, usual[:, None], self._rungs)
             book = Playbook(
-                stages, ladder, plan_targets(stages, bands, ladder), at_usual_prices(stages, ladder), {}
+                stages,
+                ladder,
+                plan_targets(stages, bands, ladder, homes(stages, ladder)),
+                at_usual_prices(stages, ladder),
+                {},
             )
             for _ in range(len(stages.pool) - 1):
                 book = replace(book, keeping=keeping_nothing(book, state))

@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from convertible_cli.arrays import Floats
+from convertible_cli.arrays import Floats, Indices
 from convertible_cli.progress import Progress, part_of
 from convertible_cli.solvers.schedule.bound import best_prices, lower_bound
 from convertible_cli.solvers.schedule.effort import Effort
@@ -29,7 +29,7 @@ from convertible_cli.solvers.schedule.pricing import Priced, price
 from convertible_cli.solvers.schedule.problem import Stages
 from convertible_cli.solvers.schedule.repeated import Repeated
 from convertible_cli.solvers.schedule.simulation import draw
-from convertible_cli.solvers.schedule.targets import plan_targets
+from convertible_cli.solvers.schedule.targets import homes, plan_targets
 from convertible_cli.solvers.schedule.tuning import tune
 
 _GRID_CELLS = 100_000
@@ -81,7 +81,9 @@ def _learn(
 ) -> Playbook:
     """The cheapest playbook of several rounds of simulating and revaluing."""
     ladder = Ladder.about(stages, prices.T, effort.rungs)
-    book = _playbook(stages, bands, ladder, at_usual_prices(stages, ladder), effort)
+    # Homes stay as they are: what is learned of a class's claims holds only for the same items.
+    home = homes(stages, ladder)
+    book = _playbook(stages, bands, ladder, home, at_usual_prices(stages, ladder), effort)
     scenarios = list(draw(stages, rng, effort.learning_runs))
     asked = observe(book, scenarios)
     best = None
@@ -93,7 +95,7 @@ def _learn(
             ladder = ladder.halfway_to(book.ladder)
         if number < effort.replans:
             del book
-            book = _playbook(stages, bands, ladder, keeping, effort)
+            book = _playbook(stages, bands, ladder, home, keeping, effort)
         else:
             book = replace(book, keeping=keeping)
         asked = observe(book, scenarios)
@@ -105,9 +107,9 @@ def _learn(
 
 
 def _playbook(
-    stages: Stages, bands: Sequence[Band], ladder: Ladder, keeping: Keeping, effort: Effort
+    stages: Stages, bands: Sequence[Band], ladder: Ladder, home: Indices, keeping: Keeping, effort: Effort
 ) -> Playbook:
-    targets = plan_targets(stages, bands, ladder)
-    homes = np.unique(targets.home[stages.lead_time > 0]).tolist()
-    pipelines = {column: Pipeline.of(stages, ladder, targets, column, effort.paths) for column in homes}
+    targets = plan_targets(stages, bands, ladder, home)
+    columns = np.unique(home[stages.lead_time > 0]).tolist()
+    pipelines = {column: Pipeline.of(stages, ladder, targets, column, effort.paths) for column in columns}
     return Playbook(stages, ladder, targets, keeping, pipelines)

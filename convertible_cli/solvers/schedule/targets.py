@@ -28,7 +28,7 @@ from convertible_cli.solvers.schedule.supply import supply
 # A gain within this share of an item's price is a tie, and a tie goes to doing without.
 _TIE = 1e-7
 # Classes that cost an item within this share of its price are alike to it.
-_ALIKE = 0.02
+_ALIKE = 0.005
 _ENDLESS = 1e15
 
 ARRIVALS = np.array([0.0, 0.5, 1.0, 2.5])
@@ -91,7 +91,7 @@ class Targets:
     costs: CostTables
 
     @classmethod
-    def empty(cls, stages: Stages, bands: Sequence[Band], ladder: Ladder) -> "Targets":
+    def empty(cls, stages: Stages, bands: Sequence[Band], ladder: Ladder, home: Indices) -> "Targets":
         convert = np.full((*ladder.prices.shape, len(stages)), -np.inf)
         shape = (*convert.shape[:2], len(ARRIVALS), ladder.rungs, int(stages.knows_next_arrival.sum()))
         by_arrival = np.full(shape, -_ENDLESS)
@@ -99,7 +99,7 @@ class Targets:
             convert,
             by_arrival,
             convert[0].copy(),
-            _homes(stages, ladder),
+            home,
             CostTables.empty(stages, bands, ladder.rungs),
         )
 
@@ -126,17 +126,17 @@ class Targets:
             self.costs.store(self.costs.ordered[period], band, rows, ordered)
 
 
-def plan_targets(stages: Stages, bands: Sequence[Band], ladder: Ladder) -> Targets:
-    """The levels of items that look ahead."""
-    targets = Targets.empty(stages, bands, ladder)
+def plan_targets(stages: Stages, bands: Sequence[Band], ladder: Ladder, home: Indices) -> Targets:
+    """The levels of items that look ahead. `home` is the class that each counts on."""
+    targets = Targets.empty(stages, bands, ladder, home)
     places = stages.knows_next_arrival.cumsum() - 1
     for band in bands:
-        home = targets.home[band.items]
+        own_home = home[band.items]
         for column in range(len(stages.pool)):
-            if not (np.isfinite(band.stages.conversion_cost[:, column]) | (home == column)).any():
+            if not (np.isfinite(band.stages.conversion_cost[:, column]) | (own_home == column)).any():
                 continue
             _plan_conversions(targets, band, ladder, column, places[band.items])
-            for lead_time in np.unique(band.stages.lead_time[home == column]):
+            for lead_time in np.unique(band.stages.lead_time[own_home == column]):
                 if lead_time:
                     _plan_orders(targets, band, ladder, column, int(lead_time))
     return targets
@@ -248,7 +248,7 @@ def _best_level(band: Band, table: Floats, price: Floats) -> Floats:
     return np.where(paying == 0, -np.inf, np.where(paying == steps, np.inf, level))
 
 
-def _homes(stages: Stages, ladder: Ladder) -> Indices:
+def homes(stages: Stages, ladder: Ladder) -> Indices:
     """The class that each item counts on: the largest of those that are about the cheapest for it."""
     price = stages.conversion_cost + ladder.usual.mean(axis=1)
     cheap = price <= (price.min(axis=1) + _ALIKE * stages.usual_price)[:, None]
