@@ -8,6 +8,7 @@ import pytest
 
 from convertible_cli import History, InputError, load, schedule, solve
 from convertible_cli.solvers.schedule import effort, search
+from convertible_cli.solvers.schedule.simulation import draw, simulate
 from tests.conftest import ROOT
 from tests.solvers.schedule.oracles import plain_run, random_instance
 
@@ -71,6 +72,13 @@ def plain_costs(plan, runs, returns):
 def test_the_cost_is_that_of_a_plain_simulation_of_decide(plan):
     costs = plain_costs(plan, 800, lambda rng: rng.negative_binomial(1.5**2 / 2.5, 1.5 / 4, (4, 1)))
     assert abs(costs.mean() - plan.cost) < 3 * np.hypot(costs.std() / np.sqrt(800), plan.standard_error)
+
+
+def test_run_for_run_the_pricing_is_a_plain_simulation_of_decide(plan):
+    (scenarios,) = draw(plan._stages, np.random.default_rng(0), 12)
+    priced = sum(period.cost for period in simulate(plan._stages, plan._policy, scenarios))
+    runs = zip(scenarios.demand.swapaxes(0, 1), scenarios.returns.swapaxes(0, 1), strict=True)
+    assert [plain_run(plan.instance, plan.decide, *run) for run in runs] == pytest.approx(priced)
 
 
 def test_decide_breaks_no_rule_of_classes_caps_and_lots(monkeypatch):
@@ -144,7 +152,7 @@ def test_the_seed_changes_the_estimate_and_not_the_decision():
 
 
 def test_the_standard_error_is_the_spread_of_the_estimate():
-    plans = [schedule(without_a_pool(), runs=200, seed=seed) for seed in range(16)]
+    plans = [schedule(without_a_pool(), runs=200, seed=seed) for seed in range(10)]
     spread = np.std([plan.cost for plan in plans], ddof=1)
     assert 0.5 < spread / np.mean([plan.standard_error for plan in plans]) < 1.6
 

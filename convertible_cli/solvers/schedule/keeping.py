@@ -2,7 +2,7 @@
 
 A unit kept in period t is worth the price that it will fetch in period t + 1, less its holding cost:
 
-    worth_t(u) = E[ the price at which period t + 1's market settles with u + returns units ] - holding cost.
+    worth_t(u) = E[ the price at which period t + 1's market clears with u + returns units ] - holding cost.
 
 The runs supply what the items ask of that market at every rung. What its own future asks is known from the
 step before. Here u counts the units beyond what items with a lead time have claimed.
@@ -141,7 +141,7 @@ def _worth_keeping(
     sizes = _telling_sizes(lacking - claims)
     price_by_size = _mean_price(lacking, np.maximum(sizes + claims, fewest), prices)
     keep = np.interp(-break_even, np.maximum.accumulate(-price_by_size), sizes)
-    rungs = _settling_rungs(lacking, np.maximum(keep + claims, fewest - 1.0))
+    rungs = _clearing_rungs(lacking, np.maximum(keep + claims, fewest - 1.0))
     return keep, chances_of_rungs(rungs, len(prices))
 
 
@@ -165,12 +165,12 @@ def _telling_sizes(asked: Floats) -> Floats:
 
 
 def _mean_price(asked: Floats, units: Floats, prices: Floats) -> Floats:
-    """For each column of `units`, the mean price at which the runs' markets settle."""
-    return np.interp(_settling_rungs(asked, units), np.arange(len(prices)), prices).mean(axis=0)
+    """For each column of `units`, the mean price at which the runs' markets clear."""
+    return np.interp(_clearing_rungs(asked, units), np.arange(len(prices)), prices).mean(axis=0)
 
 
-def _settling_rungs(asked: Floats, units: Floats) -> Floats:
-    """The rung, with a fraction, at which each run's market settles for each of its `units`.
+def _clearing_rungs(asked: Floats, units: Floats) -> Floats:
+    """The rung, with a fraction, at which each run's market clears for each of its `units`.
 
     `asked` falls along each row. With the rows set far apart on one line, one interpolation serves all.
     """

@@ -1,7 +1,7 @@
 """One class's convertible units in one period, sold in a market.
 
 At every rung of the price ladder, the items want some units now, those with a lead time claim some for the
-periods before their order arrives, and the future wants some kept. The market settles on the lowest rung at
+periods before their order arrives, and the future wants some kept. The market clears on the lowest rung at
 which the pool suffices. What that leaves is shared among those who want more on the rung below.
 """
 
@@ -76,7 +76,7 @@ class Market:
         """The later conversions that items with a lead time count on, at each run's rung."""
         return np.zeros(len(rung)) if self._orders is None else self._orders.claimed(rung)
 
-    def settle(self, units: Floats) -> Sale:
+    def allot(self, units: Floats) -> Sale:
         """Share out each run's `units`."""
         book = self.book
         period = self.state.period

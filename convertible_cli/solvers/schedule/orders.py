@@ -59,7 +59,7 @@ class Orders:
         """Each run's claims, given the orders at its rung."""
         return total(self.projection.claim(self.wanted(rung)))
 
-    def settle(self, units: Floats) -> Floats:
+    def place(self, units: Floats) -> Floats:
         """The orders that bring the claims down to what each run's `units` can spare."""
         if not self._most.any():
             return np.zeros_like(self._position)

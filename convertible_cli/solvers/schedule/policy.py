@@ -37,7 +37,7 @@ def decide(book: Playbook, state: State, watch: Callable[[Market], None] | None 
             market = Market(book, state, column, converted, _rival_price(book, state, rivals))
             if watch and turn == 0:
                 watch(market)
-            sale = market.settle(left[:, column])
+            sale = market.allot(left[:, column])
             convert_from[column] += sale.convert
             converted = converted + sale.convert
             left[:, column] -= total(sale.convert)
@@ -51,7 +51,7 @@ def decide(book: Playbook, state: State, watch: Callable[[Market], None] | None 
     claimed_after_orders = np.zeros_like(left)
     for column, pipeline in book.pipelines.items():
         orders = Orders(book, state, column, stock[:, pipeline.items])
-        ordered = orders.settle(left[:, column])
+        ordered = orders.place(left[:, column])
         purchase[:, pipeline.items] = ordered
         claimed_after_orders[:, column] = total(orders.projection.claim(ordered))
     is_last = state.period == stages.periods - 1

@@ -75,7 +75,7 @@ def cost_and_use(band: Band, unit_prices: Floats, blur: float) -> tuple[Floats, 
     choices: list[_Choice] = []
     for period in reversed(range(stages.periods)):
         stocked = band.expect(period, closing_cost(band, period, later))
-        choices.insert(0, _choose(band, period, stocked, unit_prices[period], blur))
+        choices.insert(0, _best_amounts(band, period, stocked, unit_prices[period], blur))
         later = band.shifted(choices[0].amounts[0].cost, stages.arrivals[:, period])
     start = (stages.stock + stages.arrivals[:, 0])[:, None]
     cost = band.at(choices[0].amounts[0].cost, start)[:, 0]
@@ -93,7 +93,7 @@ def cost_and_use(band: Band, unit_prices: Floats, blur: float) -> tuple[Floats, 
     return cost, use
 
 
-def _choose(band: Band, period: int, stocked: Floats, unit_prices: Floats, blur: float) -> _Choice:
+def _best_amounts(band: Band, period: int, stocked: Floats, unit_prices: Floats, blur: float) -> _Choice:
     stages = band.stages
     converted = stages.conversion_cost + unit_prices
     bought = purchase_price(band, period)

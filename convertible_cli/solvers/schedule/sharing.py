@@ -1,4 +1,4 @@
-"""The array steps of settling a market, for many runs at once. Amounts are runs × items."""
+"""The array steps of clearing a market, for many runs at once. Amounts are runs × items."""
 
 from collections.abc import Callable
 from typing import Any

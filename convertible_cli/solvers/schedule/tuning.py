@@ -17,22 +17,23 @@ from convertible_cli.solvers.schedule.playbook import Nudges, Playbook
 from convertible_cli.solvers.schedule.policy import decide
 from convertible_cli.solvers.schedule.simulation import Scenarios, steadied_cost
 
-_FIRST_STEP = 0.3
+_FIRST_STEP = 0.5
 _LAST_STEP = 0.03
 _WIDEST = 3.0
-_TRIALS_A_NUDGE = 7
+_FEWEST_TRIALS = 10
+_TRIALS_A_NUDGE = 5
 
 
 def tune(
     book: Playbook, trials: Sequence[Scenarios], checks: Sequence[Scenarios], progress: Progress
 ) -> Playbook:
-    """The playbook with the best nudges on the `trials`, or as it is if they lose on the `checks`."""
+    """Give a playbook that has no nudges the best on the `trials`, unless they lose on the `checks`."""
     from scipy.optimize import minimize
 
     names = _nudges_that_matter(book)
     if not names:
         return book
-    most_trials = _TRIALS_A_NUDGE * len(names)
+    most_trials = _FEWEST_TRIALS + _TRIALS_A_NUDGE * len(names)
     untuned = _mean_cost(book, trials)
     done = 0
 

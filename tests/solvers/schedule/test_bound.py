@@ -6,6 +6,7 @@ import pytest
 from convertible_cli.analysis.schedule_input import stages_of
 from convertible_cli.solvers.schedule import bound, grid
 from convertible_cli.solvers.schedule.programs import cost_and_use, least_cost
+from convertible_cli.solvers.schedule.supply import supply
 from tests.solvers.schedule.oracles import JointProgram, random_instance
 
 NO_POOL = {"convertible_units": 0, "returns": 0}
@@ -38,6 +39,32 @@ def test_one_item_alone_is_solved_exactly_and_a_coarse_grid_only_lowers_the_boun
     (coarse,) = grid.lay_out(stages, cells=1, most_levels=16, for_bound=True)
     assert coarse.step.min() > 1
     assert 0 < least_cost(coarse, prices)[0] <= optimum
+
+
+def band_in_fives(**rules):
+    """One item on the levels -10, -5, ... 65, and a cost that is least at 20."""
+    stages, _ = stages_of(random_instance(0, items=1, **rules))
+    band = grid.Band(np.arange(1), stages, 16, np.array([[5.0]]), np.array([[2]]))
+    return band, np.abs(band.levels - 20)
+
+
+def test_an_arrival_that_is_no_whole_step_is_priced_from_below():
+    band, table = band_in_fives()
+    stocks = np.arange(-10.0, 60)[None, :]
+    shifted = band.shifted(table, np.array([2.0]), from_below=True)
+    assert (band.at(shifted, stocks) <= np.abs(stocks + 2 - 20) + 1e-9).all()
+
+
+@pytest.mark.parametrize(
+    "rules", [{"min_purchase": 7}, {"max_purchase": 7}, {"pack_size": 3}, {"pack_size": 10}]
+)
+def test_a_rule_that_a_grid_cannot_show_is_eased(rules):
+    band, table = band_in_fives(**rules)
+    source = band.stages.buying
+    amounts = np.append(0, np.arange(source.least[0], min(source.most[0], 40) + 1, source.pack[0]))
+    stocks = np.arange(-10.0, 60)[None, :]
+    exact = np.abs(stocks + amounts[:, None] - 20).min(axis=0)
+    assert (band.at(supply(band, table, np.zeros(1), source).cost, stocks) <= exact + 1e-9).all()
 
 
 @pytest.mark.parametrize(

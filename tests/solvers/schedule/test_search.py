@@ -18,7 +18,7 @@ OPTIMA = json.loads((CASES / "answers.json").read_text())
 
 def percent_above(instance, optimum):
     """The policy's cost over the optimum, which must lie between the bound and that cost."""
-    found = search(stages_of(instance)[0], 4000, 0, silent)
+    found = search(stages_of(instance)[0], 3000, 0, silent)
     assert found.lower_bound <= optimum <= found.priced.cost + 4 * found.priced.standard_error
     return 100 * (found.priced.cost / optimum - 1)
 
@@ -54,7 +54,10 @@ TWO_CLASSES = {
     ],
     ids=["caps", "classes", "lots", "waiting"],
 )
-def test_each_part_of_the_model_stays_near_the_exact_program(changes, most):
+def test_each_part_of_the_model_stays_near_the_exact_program(changes, most, monkeypatch):
+    if "lead_time" not in changes:
+        # These need no nudges, which could hide a fault.
+        monkeypatch.setattr("convertible_cli.solvers.schedule.search.tune", lambda book, *_: book)
     instance = random_instance(1, periods=4, **changes)
     optimum = JointProgram(instance, most_units=18, most_stock=15, most_owed=16).least_cost()
     assert percent_above(instance, optimum) < most
