@@ -4,7 +4,7 @@ import numpy as np
 
 from convertible_cli.analysis.solution import Solution
 from convertible_cli.arrays import Floats
-from convertible_cli.model.allowed import required_units, usable_units
+from convertible_cli.model.allowed import Allowed, required_units, usable_units
 from convertible_cli.model.costs import StockCost
 from convertible_cli.solvers.task import lumpy_rules
 
@@ -35,6 +35,10 @@ def _by_price(solution: Solution, converting: Floats) -> list[str]:
     purchase_cap = solution.purchase >= usable_units(instance.max_purchase, whole)
     cannot_buy = np.isinf(cost) | purchase_cap
     cannot_convert = np.isinf(plain).all(axis=1) | convert_cap
+    if lumpy_rules(instance):
+        allowed = Allowed.of(instance)
+        cannot_buy |= allowed.most_packs == 0
+        cannot_convert |= allowed.most_converted == 0
 
     # Only a further limit, such as a budget, leaves a unit idle that would pay.
     held = usable_units(instance.convertible_units, whole)
@@ -43,7 +47,7 @@ def _by_price(solution: Solution, converting: Floats) -> list[str]:
     from_idle = np.where(idle, plain, np.inf).min(axis=1)
     is_limited = instance.budget is not None or bool(instance.resources)
     limit_decides = is_limited & (from_idle < cost)
-    would_pay = first_unit > np.minimum(from_idle, np.where(purchase_cap, np.inf, cost))
+    would_pay = first_unit > np.minimum(from_idle, np.where(cannot_buy, np.inf, cost))
     limit = _binding_limits(solution)
     nothing_spare = (
         f"{limit} can be better used" if instance.resources else "the budget leaves no money for it"

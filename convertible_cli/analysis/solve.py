@@ -71,7 +71,7 @@ def _converted_to_resell(outcome: Outcome) -> list[Notice]:
     if not rows.size:
         return []
     fetches = instance.salvage[rows, None] * instance.yield_[rows]
-    pays_alone = fetches >= instance.conversion_cost[rows] + instance.convertible_salvage
+    pays_alone = (fetches > 0) & (fetches >= instance.conversion_cost[rows] + instance.convertible_salvage)
     rows = rows[(pays_alone & (outcome.plan.convert_from[rows] > 0)).any(axis=1)]
     demand = instance.demand.take(rows)
     last_unit = outcome.level[rows] - np.minimum(outcome.plan.convert[rows], 1.0)

@@ -27,7 +27,7 @@ Period = Annotated[
     Option(
         "--period",
         metavar="NAME",
-        help="The history's period: day, week, month or quarter.",
+        help="The period to plan for: day, week, month or quarter. [default: that of the history's dates]",
         autocompletion=options.completing("day", "week", "month", "quarter"),
     ),
 ]

@@ -51,7 +51,7 @@ def report_html(report: Report) -> str:
         plan=plan,
         risk=report.simulation,
         title=instance.name or "Conversion and purchase plan",
-        subtitle=common.facts(instance, plan.whole_units),
+        subtitle=common.facts(instance, plan.whole_units, with_horizon=report.schedule is None),
         decision=solution.decision(plan),
         cost_label=common.cost_label(instance),
         legend=solution.LEGEND,

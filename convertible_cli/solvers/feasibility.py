@@ -121,7 +121,8 @@ def _within_each_limit(
 
         used = task.used(plan)
         if resources.overuse(used)[row]:
-            needs.append(shortfall.Need(row, float(used[row]), float(used[row] - best.gap)))
+            takers = np.flatnonzero(resources.use(plan.convert_from, plan.purchase)[:, row])
+            needs.append(shortfall.Need(row, float(used[row]), float(used[row] - best.gap), takers))
             raised = np.where(np.arange(len(resources)) == row, used, resources.capacity)
             task = replace(task, resources=replace(resources, capacity=raised))
     return plan, needs

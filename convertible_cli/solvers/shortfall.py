@@ -20,11 +20,12 @@ _MONEY_ROUNDING = 1e-14
 
 @dataclass(frozen=True)
 class Need:
-    """`amount` of the limit in `row` would do. No plan does with less than `bound`."""
+    """`amount` of the limit in `row` would do, and `items` take it. No plan does with less than `bound`."""
 
     row: int
     amount: float
     bound: float
+    items: Indices
 
 
 def out_of_reach(task: Task, items: Indices, can_buy: float, can_convert: float) -> InfeasibleError:
@@ -35,7 +36,7 @@ def out_of_reach(task: Task, items: Indices, can_buy: float, can_convert: float)
         f"{_no_plan(task, items)}. Item {quoted(task.instance.names[first])} needs "
         f"{_units(task.required[first])} more units, but only {can_buy:,.12g} can be bought and "
         f"{can_convert:,.12g} converted{_given_rules(task, items[:1])}. "
-        "Raise max_purchase or max_convert, open another source, or lower the service level."
+        f"Raise max_purchase or max_convert, open another source, or {_lowering(task, items)}."
     )
 
 
@@ -54,8 +55,8 @@ def too_few_units(task: Task, cut: Bottleneck, needed: float, others: Sequence[N
         )
     text = (
         f"{_no_plan(task, cut.items)}: what cannot be bought takes at least {_units(needed)} convertible "
-        f"units{source}, and there are {held:,.12g}. Add {more}, allow more to be bought, or lower the "
-        "service level."
+        f"units{source}, and there are {held:,.12g}. Add {more}, allow more to be bought, or "
+        f"{_lowering(task, cut.items)}."
     )
     if others:
         text += f" With those units added, {_would_have_to_be(task, others)}."
@@ -64,14 +65,13 @@ def too_few_units(task: Task, cut: Bottleneck, needed: float, others: Sequence[N
 
 def over_limits(task: Task, needs: Sequence[Need]) -> InfeasibleError:
     """Each need takes those before it as met."""
-    assert task.required is not None
     resources = task.resources
     first, *others = needs
     limit = _limit(task, first.row)
     capacity = resources.capacity[first.row]
     is_money = resources.kinds[first.row] is Kind.BUDGET
     held = f"{capacity:,.2f}" if is_money else f"{capacity:,.12g}"
-    items = np.flatnonzero(task.required)
+    items = first.items
     text = _no_plan(task, items, is_proved=first.bound > capacity)
     text += f" within the {limit} of {held}{_given_rules(task, items, is_money)}. "
     if first.bound >= first.amount:
@@ -80,7 +80,7 @@ def over_limits(task: Task, needs: Sequence[Need]) -> InfeasibleError:
         text += f"{_amount(task, first)} would do. "
     if others:
         text += f"With that, {_would_have_to_be(task, others)}. "
-    text += f"Raise the {limit}, or lower the service level."
+    text += f"Raise the {limit}, or {_lowering(task, items)}."
 
     more_units = sum(
         need.amount - resources.capacity[need.row] for need in needs if need.row < resources.classes
@@ -98,12 +98,19 @@ def _error(task: Task, text: str, needs: Sequence[Need], least_units: float | No
 
 
 def _no_plan(task: Task, items: Indices, is_proved: bool = True) -> str:
-    instance = task.instance
-    floors = [
-        field for field in ("service_level", "fill_rate_target") if getattr(instance, field)[items].any()
-    ]
     lead = "No plan meets" if is_proved else "No plan was found that meets"
-    return f"{lead} the {' and '.join(floors)} of {list_names(instance.names, items)}"
+    return f"{lead} the {' and '.join(_floors(task, items))} of {list_names(task.instance.names, items)}"
+
+
+def _lowering(task: Task, items: Indices) -> str:
+    words = {"service_level": "service level", "fill_rate_target": "fill rate target"}
+    return "lower the " + " or ".join(words[floor] for floor in _floors(task, items))
+
+
+def _floors(task: Task, items: Indices) -> list[str]:
+    return [
+        floor for floor in ("service_level", "fill_rate_target") if getattr(task.instance, floor)[items].any()
+    ]
 
 
 def _given_rules(task: Task, items: Indices, is_money: bool = False) -> str:

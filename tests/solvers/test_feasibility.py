@@ -55,3 +55,18 @@ def test_the_limits_named_would_do_and_the_first_is_the_least(seed):
     assert enumerated_optimum(enough.replace(budget=error.least_budget - 0.01)) is None
     for name, least in error.least_resources.items():
         assert enumerated_optimum(enough.replace(budget=None, resources={name: least - 0.01})) is None
+
+
+def test_only_the_items_and_floors_at_fault_are_named():
+    two = {
+        "names": ["bought", "rebuilt"],
+        "purchase_cost": [10, None],
+        "conversion_cost": 4,
+        "convertible_units": 3,
+    }
+    instance = pump(**two, pack_size=[12, 1], yield_=0.8, service_level=[0.9, 0], fill_rate_target=[0, 0.9])
+    with pytest.raises(
+        InfeasibleError, match=r'the fill_rate_target of item "rebuilt" .*given the yield\.'
+    ) as caught:
+        solve(instance)
+    assert str(caught.value).endswith("lower the fill rate target.")

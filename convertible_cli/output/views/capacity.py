@@ -47,5 +47,5 @@ def _view(
         [Table("rows", "Sweep", columns, bar="fill_rate")],
         [*common.settings(result.instance.model, result.whole_units), *figures],
         result.warnings,
-        [remark, *common.unproved(result.cost, result.lower_bound)],
+        [remark, *common.average_rates(result.instance), *common.unproved(result.cost, result.lower_bound)],
     )

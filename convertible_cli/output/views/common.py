@@ -6,24 +6,29 @@ from convertible_cli.model.instance import Instance
 from convertible_cli.model.plan import Outcome, Plan
 from convertible_cli.output.text import at_most, counted
 from convertible_cli.output.view import Column, Figure, Kind
+from convertible_cli.solvers.task import lumpy_rules
 
 LAMBDA = "Worth of one more unit, beyond salvage (λ*)"
 BUDGET_PRICE = "Saving from 1 more of budget (shadow price)"
 
 
-def titled(what: str, instance: Instance, whole: bool, with_units: bool = True) -> str:
+def titled(
+    what: str, instance: Instance, whole: bool, with_units: bool = True, with_horizon: bool = True
+) -> str:
     lead = f"{instance.name}. {what}" if instance.name else what
-    return f"{lead}: {facts(instance, whole, with_units)}"
+    return f"{lead}: {facts(instance, whole, with_units, with_horizon)}"
 
 
-def facts(instance: Instance, whole: bool, with_units: bool = True) -> str:
+def facts(instance: Instance, whole: bool, with_units: bool = True, with_horizon: bool = True) -> str:
     units = counted(float(instance.convertible_units.sum()), "convertible unit")
     if instance.has_classes:
         units += f" in {counted(len(instance.class_names), 'class')}"
     demand = "forecast (auto)" if instance.model == "auto" else instance.model
-    return ", ".join(
-        [counted(len(instance), "item"), *[units] * with_units, f"{demand} demand", unit_words(whole)]
-    )
+    demand += " demand"
+    if (history := instance.demand_inputs.history) is not None and with_horizon:
+        # A plan for one day, where a month was meant, looks like any other.
+        demand += f" for {counted(instance.demand_inputs.horizon, history.period)}"
+    return ", ".join([counted(len(instance), "item"), *[units] * with_units, demand, unit_words(whole)])
 
 
 def unit_words(whole: bool) -> str:
@@ -64,6 +69,12 @@ def cost_label(instance: Instance) -> str:
 
 def cost_heading(instance: Instance) -> str:
     return cost_label(instance).replace(" ", "\n")
+
+
+def average_rates(instance: Instance) -> list[str]:
+    if not lumpy_rules(instance):
+        return []
+    return ["Under order rules savings come in steps, so the worth of one more is an average rate."]
 
 
 def unproved(cost: Floats, lower_bound: Floats) -> list[str]:

@@ -10,7 +10,6 @@ from convertible_cli.messages import argument
 from convertible_cli.output.text import at_most, counted, quantity
 from convertible_cli.output.view import Column, Figure, Kind, Table, View, off_screen
 from convertible_cli.output.views import common
-from convertible_cli.solvers.task import lumpy_rules
 
 # A sum of fractions that reaches this share of the units is all of them.
 _ALL = 1 - 1e-12
@@ -36,8 +35,11 @@ def solution_view(
         for title, extra in _explaining(solution, explanation).items():
             columns += off_screen(extra)
             reasons.append(Table("", "", [common.names(instance), *extra], title, spend, MOST_SPENT))
+        formula = (
+            "v - (c + g0) / yield, for a success" if "yield" in instance.rules_in_use() else "v - c - g0"
+        )
         remarks += [
-            "Saving per conversion is v - c - g0: what converting saves against buying. The critical "
+            f"Saving per conversion is {formula}: what converting saves against buying. The critical "
             "ratio is the chance of no shortage that the plan aims at. α and β are what a first unit "
             "converted, or bought, would lose in the continuous plan."
         ]
@@ -185,10 +187,7 @@ def standing(solution: Solution) -> list[str]:
             "For distribution-free items, no demand with the same mean and sd could bring a higher cost, or "
             "a lower service level or fill rate."
         )
-    if lumpy_rules(solution.instance):
-        remarks.append(
-            "Under order rules savings come in steps, so the worth of one more is an average rate."
-        )
+    remarks += common.average_rates(solution.instance)
     if "yield" in solution.instance.rules_in_use():
         remarks.append(
             "Convert counts attempts, and the stock after is what to expect once some have failed."

@@ -38,6 +38,7 @@ def sweep_view(result: Sweep) -> View:
     remarks = [
         "Marginal saving is against the next smaller N. λ* is what one more unit is worth beyond its "
         "salvage value.",
+        *common.average_rates(instance),
         *common.unproved(result.cost, result.lower_bound),
     ]
     if result.offers:

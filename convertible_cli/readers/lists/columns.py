@@ -136,7 +136,8 @@ def _decline_doubtful(table: Table, column: int, name: str, found: Columns) -> N
     header = table.header[column]
     cause = (
         "the words in brackets may change its meaning, and units are never converted. "
-        f"Read it as it stands with {argument('columns', {name: header})}."
+        f"If it is not in {'periods' if name == 'lead_time' else 'plain units'} already, convert it first. "
+        f"Then read it with {argument('columns', {name: header})}."
     )
     found.warnings.append(unfit_column(table.label, header, name, cause))
     found.accounted_for.add(column)

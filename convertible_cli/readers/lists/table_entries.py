@@ -92,6 +92,11 @@ def _try_reading(
             numerals.check_one_currency(entries.currencies)
     except InputError as error:
         return error.problems[0]
+    if "pack_size" in tentative:
+        # Stock systems write 0 for an item that has no pack.
+        entries.numbers["pack_size"] = np.where(
+            entries.column("pack_size") == 0, 1.0, entries.column("pack_size")
+        )
     for name in tentative:
         _check_range(entries, name)
     return next((problem for problem in entries.problems if problem.field in tentative), entries)

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Mask
-from convertible_cli.model.yields import LIKELY_SDS, LIKELY_SKEW
+from convertible_cli.model.yields import LIKELY_SDS
+from convertible_cli.solvers.shared.luck import most_luck
 from convertible_cli.solvers.shared.options import Appraiser
 
 # A count further than this from a whole number is a fraction.
@@ -73,6 +74,7 @@ class Reach:
         open_classes = appraiser.is_open[:, :-1]
         best_yield = np.where(open_classes, yields, 0.0).max(axis=1)
         self.yields_differ = (open_classes & (yields < best_yield[:, None])).any(axis=1)
+        self._luck = most_luck(appraiser, np.where(open_classes, yields, 1.0).min(axis=1))
 
         # Pricing a choice with many uncertain attempts takes as long as pricing many sure ones.
         attempts = np.minimum(np.maximum(costs.stock.demand.mean, 0.0), most_converted.sum(axis=1))
@@ -80,17 +82,14 @@ class Reach:
         results = np.minimum(attempts, 2 * LIKELY_SDS * widest_sd)
         self.effort = 1 + appraiser.can_fail * np.minimum(results / _RESULTS_A_CHOICE, _MOST_EFFORT)
         self.effort *= np.where(appraiser.can_fail & (allowed.required > 0), _EFFORT_OF_A_FLOOR, 1.0)
+        # With more sources a box takes longer to bound, and more cuts to bring down to a point.
+        sources = np.maximum(appraiser.is_open.sum(axis=1) / 2, 1.0)
+        self.effort *= np.where(appraiser.can_fail, sources, sources**2)
 
     def least_stock(self, item: Indices, attempts: Floats, yields: Floats) -> Floats:
         """With at most these attempts, no choice meets the floors with fewer expected good units."""
-        allowed = self.appraiser.allowed
-        required = allowed.required[item]
-        if self.appraiser.task.required is None:
-            return required
         failures = (attempts * (1 - yields)).sum(axis=1)
-        # By Jensen's inequality a fill rate needs the mean stock. A service level may be met by luck.
-        luck = np.where(allowed.service_level[item] > 0, LIKELY_SDS * np.sqrt(failures) + LIKELY_SKEW, 1.0)
-        return required - np.minimum(luck, failures)
+        return self.appraiser.allowed.required[item] - np.minimum(self._luck[item], failures)
 
 
 class Sources:

@@ -47,10 +47,8 @@ def best_options(
     keeps an option from each of the first boxes, even a poor one.
     """
     sources = Sources(reach, prices)
-    appraiser = reach.appraiser
     best = to_beat.copy()
     lowest = np.full(len(best), np.inf)
-    floor_at_risk = appraiser.can_fail & (appraiser.allowed.required > 0)
     beam = np.maximum(most_boxes / reach.effort, _FEWEST_BOXES)
     found = []
     boxes = sources.first_boxes()
@@ -58,10 +56,7 @@ def best_options(
         bound, counts = sources.relax(boxes)
         keeps_all = each_kind and depth == 0
         tried = np.flatnonzero((bound < best[boxes.item]) | keeps_all)
-        risky = tried[floor_at_risk[boxes.item[tried]]]
-        item = boxes.item[np.concatenate([tried, risky])]
-        rounded = np.vstack([np.rint(counts[tried]), sources.fullest(boxes.take(risky))])
-        options = appraiser.options(item, sources.units(item, rounded))
+        options = _options_in(sources, boxes.take(tried), counts[tried])
         value = options.priced(prices)
         found.append(options.take((value < best[options.item]) | keeps_all))
         np.minimum.at(best, options.item, value)
@@ -80,6 +75,19 @@ def best_options(
             break
         boxes = sources.split(boxes.take(followed), counts[followed], at_fractions=True)
     return Best(Options.joined(*found), np.minimum(lowest, best))
+
+
+def _options_in(sources: Sources, boxes: Boxes, counts: Floats) -> Options:
+    """Each box's relaxed counts, rounded. Where a yield puts a floor at risk, more may be needed."""
+    appraiser = sources.appraiser
+    units = sources.units(boxes.item, np.rint(counts))
+    risky = boxes.take(appraiser.can_fail[boxes.item] & (appraiser.allowed.required[boxes.item] > 0))
+    if not len(risky):
+        return appraiser.options(boxes.item, units)
+    topped_up = appraiser.options(boxes.item, appraiser.topped_up(boxes.item, units))
+    return Options.joined(
+        topped_up, appraiser.options(risky.item, sources.units(risky.item, sources.fullest(risky)))
+    )
 
 
 def _affordable(amounts: Floats, total: float) -> Mask:

@@ -14,6 +14,9 @@ from convertible_cli.solvers.task import Task
 SOMETHING = 1e-75
 """Stands in for a size of 0, so that it can be divided by, and even squared."""
 
+_MOST_TOP_UPS = 24
+_VERY_MANY = 2.0**50
+
 
 def total_use(use: Floats) -> Floats:
     """Each column's sum. Summing a column alone is what keeps its rounding error small."""
@@ -101,6 +104,28 @@ class Appraiser:
         purchase = units[:, -1]
         cost = self.costs.take(item).cost(convert_from, purchase)
         return Options(item, units, cost, self.task.resources.take(item).use(convert_from, purchase))
+
+    def topped_up(self, item: Indices, units: Floats) -> Floats:
+        """The choices, with as little more from their main source as meets their floors despite the yield."""
+        units = units.copy()
+        rows = np.flatnonzero(self.can_fail[item] & (self.allowed.required[item] > 0) & units.any(axis=1))
+        rows = rows[~self.meets_floors(item[rows], units[rows])]
+        source = units[rows].argmax(axis=1)
+        step = np.where(source == units.shape[1] - 1, self.allowed.pack[item[rows]], 1.0)
+        start = units[rows, source]
+        too_few = np.zeros(len(rows))
+        enough = np.full(len(rows), np.inf)
+        for _ in range(_MOST_TOP_UPS):
+            open_ = np.flatnonzero(enough - too_few > 1)
+            if not open_.size:
+                break
+            steps = np.minimum(2 * too_few + 2, (too_few + np.minimum(enough, _VERY_MANY)) // 2)[open_]
+            units[rows[open_], source[open_]] = start[open_] + steps * step[open_]
+            meets = self.meets_floors(item[rows[open_]], units[rows[open_]])
+            enough[open_[meets]] = steps[meets]
+            too_few[open_[~meets]] = steps[~meets]
+        units[rows, source] = start + np.where(np.isfinite(enough), enough, 0.0) * step
+        return units
 
     def _follows_rules(self, item: Indices, units: Floats) -> Mask:
         allowed = self.allowed

@@ -9,6 +9,7 @@ from convertible_cli.solvers.shared.incumbent import Incumbent
 from convertible_cli.solvers.shared.options import Appraiser, Options, total_use
 
 _MOST_MOVES = 300
+_MOST_POLISHES = 20
 _OPTIONS_TO_MOVE_TO = 5_000
 # A move must mend this share of the overuse, or the moves allowed could all go on crumbs.
 _LEAST_RELIEF = 0.01
@@ -33,7 +34,8 @@ def around_blend(appraiser: Appraiser, blend: Blend) -> Options:
         for round_units in (np.floor, np.rint, np.ceil):
             purchase = round_packs(points[:, -1] / pack) * pack
             choices.append(np.column_stack([round_units(points[:, :-1]), purchase]))
-    return appraiser.options(np.tile(item, len(choices)), np.vstack(choices))
+    item = np.tile(item, len(choices))
+    return appraiser.options(item, appraiser.topped_up(item, np.vstack(choices)))
 
 
 def round_blend(best: Incumbent, blend: Blend, known: Options, prices: Floats, capacity: Floats) -> None:
@@ -47,6 +49,33 @@ def round_blend(best: Incumbent, blend: Blend, known: Options, prices: Floats, c
     # An item that moves can move back.
     moves = Options.joined(moves, start.take(np.unique(moves.item)))
     best.offer(_move_items(start, moves, weights, capacity))
+
+
+def polish(best: Incumbent, appraiser: Appraiser, prices: Floats) -> None:
+    """Take any small change to one item that saves and fits: a step more, a step less, or one for the other."""
+    capacity = appraiser.task.resources.capacity
+    for _ in range(_MOST_POLISHES):
+        before = best.chosen
+        moves = _small_changes(appraiser, before)
+        moves = moves.take(moves.cost < before.cost[moves.item])
+        best.offer(_move_items(before, moves, limit_weights(before, prices), capacity))
+        if best.chosen is before or best.is_close:
+            return
+
+
+def _small_changes(appraiser: Appraiser, chosen: Options) -> Options:
+    # A further source, which stands for none, turns a swap into a plain step up or down.
+    none = np.ones((len(chosen), 1), dtype=bool)
+    item, less = np.nonzero(np.hstack([chosen.units > 0, none]))
+    pair, more = np.nonzero(np.hstack([appraiser.is_open, none])[item])
+    item = item[pair]
+    less = less[pair]
+    buying = chosen.units.shape[1] - 1
+    step = np.where((more == buying) | (less == buying), appraiser.allowed.pack[item], 1.0)
+    units = np.hstack([chosen.units, 0 * none])[item]
+    units[np.arange(len(item)), more] += step
+    units[np.arange(len(item)), less] -= step
+    return appraiser.options(item, units[:, :-1])
 
 
 def _move_items(start: Options, moves: Options, weights: Floats, capacity: Floats) -> Options:

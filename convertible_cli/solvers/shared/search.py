@@ -28,7 +28,7 @@ from convertible_cli.solvers.shared.options import Appraiser, Options
 from convertible_cli.solvers.shared.prices import find_prices
 from convertible_cli.solvers.shared.program import choose_options
 from convertible_cli.solvers.shared.proof import FOR_A_PROOF, GLANCE, SHORT_TRY, TO_MEET_THE_GAP, raise_bound
-from convertible_cli.solvers.shared.rounding import around_blend, round_blend
+from convertible_cli.solvers.shared.rounding import around_blend, polish, round_blend
 from convertible_cli.solvers.task import Task
 
 # The prices, and the search of a core, may each leave this share of the gap that is asked for.
@@ -58,6 +58,8 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
     blend = pricing.blend
     known = Options.joined(pricing.known, around_blend(appraiser, blend)).distinct()
     round_blend(best, blend, known, pricing.prices, capacity)
+    if not best.is_close:
+        polish(best, appraiser, pricing.prices)
 
     # Step 3 is for many items. With few, step 4 soon finds a better plan by itself, so a glance at it comes
     # first.
@@ -76,4 +78,6 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
         # The gap is met. Step 4 runs once more, briefly, with no gap allowed.
         best.aim = replace(aim, gap=0.0)
         raise_bound(best, reach, pricing, SHORT_TRY if items <= _FEW_ITEMS else GLANCE)
+    if best.gap and items <= _MOST_ITEMS_TO_TRY:
+        polish(best, appraiser, pricing.prices)
     return Allocation(best.chosen.as_plan(), task.resources, blend.prices, best.gap)

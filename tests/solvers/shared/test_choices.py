@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from convertible_cli import Instance
 from convertible_cli.solvers.shared.boxes import Reach
 from convertible_cli.solvers.shared.choices import best_options, options_up_to
 from convertible_cli.solvers.shared.options import Appraiser
@@ -18,10 +19,16 @@ UNITS, MOST_OF_A_CLASS = 2, 6
 def priced_choices(seed):
     """A search's reach, prices, and for each item the priced cost of each allowed choice, by its units."""
     instance = mixed_rules(seed, count=6, classes=2, floors=seed % 2)
-    instance = instance.replace(convertible_units=[UNITS] * 2, budget=10**6, max_purchase=[0, 0, 1, 4, 9, 20])
+    instance = instance.replace(
+        convertible_units=[UNITS] * 2, budget=10**6, max_purchase=[0, 1, 4, 9, 20, 20]
+    )
+    if seed % 4 == 1:
+        # Luck can meet a low service level with less than the required units in stock on average.
+        instance = instance.replace(service_level=0.15, fill_rate_target=0)
     task = Task.of(instance, whole=True)
     prices = np.random.default_rng(seed).uniform(0, 1, len(task.resources)) ** 3 * 10
     prices[-1] /= 20
+    prices *= seed % 4 != 2
     bought = np.arange(MOST_BOUGHT + 1.0)
     choices = [{} for _ in range(len(instance))]
     for item, *flows in product(range(len(instance)), *[range(MOST_OF_A_CLASS + 1)] * 2):
@@ -43,6 +50,12 @@ def test_the_bound_is_true_however_soon_the_search_stops_and_the_listing_is_comp
     thorough = best_options(reach, prices, unbeaten, slack=0.0, most_boxes=10**4, each_kind=False)
     assert thorough.lowest == pytest.approx(np.minimum(least, unbeaten), abs=1e-9)
 
+    # At no price does an item want more than the reach allows.
+    assert (
+        reach.most[:, -1] * reach.good_units[:, -1]
+        >= [min(own, key=own.get, default=[0])[-1] for own in choices]
+    ).all()
+
     ceiling = thorough.lowest + 25.003
     listing = options_up_to(reach, prices, np.where(np.isfinite(least), ceiling, 0), most_options=10**6)
     listed = {(item, *units) for item, units in zip(listing.options.item, listing.options.units, strict=True)}
@@ -54,3 +67,24 @@ def test_the_bound_is_true_however_soon_the_search_stops_and_the_listing_is_comp
         for units, value in own.items()
         if value <= ceiling[item] and units[-1] <= most_bought[item]
     }
+
+
+@pytest.mark.parametrize("model", ["normal", "negative-binomial", "uniform", "distribution-free"])
+@pytest.mark.parametrize(("sd", "chance"), [(0, 0.05), (2, 0.2), (12, 0.1), (12, 0.9)])
+def test_no_choice_meets_a_service_level_with_less_stock_than_the_bound_assumes(model, sd, chance):
+    fields = {
+        "purchase_cost": 9,
+        "conversion_cost": 1,
+        "shortage_cost": 20,
+        "mean": 60,
+        "convertible_units": 400,
+    }
+    instance = Instance(**fields, sd=sd, model=model, service_level=chance, yield_=0.4)
+    reach = Reach(Appraiser(Task.of(instance, whole=True)))
+    bought = np.arange(0.0, 100, 7)
+    least = min(
+        0.4 * attempts + bought[item_choices(instance, 0, [attempts], bought)[2]].min(initial=np.inf)
+        for attempts in range(0, 260, 3)
+    )
+    assumed = reach.least_stock(np.zeros(1, int), np.array([[400.0]]), np.array([[0.4]]))[0]
+    assert assumed <= least and (sd < 12 or model != "normal" or assumed >= least - 6)

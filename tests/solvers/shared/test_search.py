@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from convertible_cli import InfeasibleError, InputError, Instance, load, solve
+from convertible_cli import InfeasibleError, InputError, Instance, Plan, load, solve
 from convertible_cli.model.plan import price_plan
 from convertible_cli.solvers.optimum import optimise
 from convertible_cli.solvers.shared import prices, proof, search
+from convertible_cli.solvers.shared.incumbent import Incumbent
 from tests.instances import paper
 from tests.oracles import assert_feasible, unit_program
 from tests.solvers.shared.enumeration import checked_cost, enumerated_optimum, mixed_rules
@@ -43,6 +44,7 @@ def solved_and_checked(seed, **arguments):
 def no_first_plan(monkeypatch):
     """The steps that prove must find the best plan by themselves."""
     monkeypatch.setattr(search, "round_blend", lambda *arguments: None)
+    monkeypatch.setattr(search, "polish", lambda *arguments: None)
     # The first lists must then be too short to hold it.
     monkeypatch.setattr(proof, "_FIRST_SHARE_OF_GAP", 1e-3)
     monkeypatch.setattr(proof, "_WIDENING", 4)
@@ -63,22 +65,29 @@ def test_mixed_rules_agree_with_enumeration(seed):
     assert solution is None or solution.proved_optimal
 
 
-@pytest.mark.parametrize("seed", range(0, 100, 2))
-def test_combining_alone_finds_and_proves_the_optimum(seed, no_first_plan, monkeypatch):
-    monkeypatch.setattr(proof, "choose_options", pytest.fail)
-    solution = solved_and_checked(seed)
-    assert solution is None or solution.proved_optimal
-
-
-@pytest.mark.parametrize("most_options", [0, 10**6], ids=["ranges", "options"])
-@pytest.mark.parametrize("seed", range(40))
-def test_the_integer_program_alone_finds_and_proves_the_optimum(
-    seed, most_options, no_first_plan, monkeypatch
+@pytest.mark.parametrize("method", ["combining", "options", "ranges"])
+@pytest.mark.parametrize("seed", range(45))
+def test_each_method_alone_proves_the_optimum_and_no_bound_on_the_way_passes_it(
+    seed, method, no_first_plan, monkeypatch
 ):
-    monkeypatch.setattr(proof, "combine", lambda *arguments: None)
-    monkeypatch.setattr(proof, "_MOST_OPTIONS_AN_ITEM", most_options)
-    solution = solved_and_checked(seed)
-    assert solution is None or solution.proved_optimal
+    if method == "combining":
+        monkeypatch.setattr(proof, "choose_options", pytest.fail)
+    else:
+        monkeypatch.setattr(proof, "combine", lambda *arguments: None)
+        monkeypatch.setattr(proof, "_MOST_OPTIONS_AN_ITEM", 0 if method == "ranges" else 10**6)
+    claims = []
+    prove = Incumbent.prove
+
+    def recording(best, bound):
+        claims.append((best.aim, bound))
+        prove(best, bound)
+
+    monkeypatch.setattr(Incumbent, "prove", recording)
+    if (solution := solved_and_checked(seed)) is not None:
+        assert solution.proved_optimal
+        # The searches for a first plan that meets the floors have another cost, and stop at one good enough.
+        bounds = [bound + aim.offset for aim, bound in claims if aim.good_enough == -np.inf]
+        assert max(bounds, default=-np.inf) <= enumerated(seed)[1] + 1e-6
 
 
 def test_with_too_little_effort_the_bound_is_true_and_no_proof_is_claimed_wrongly(no_first_plan, monkeypatch):
@@ -187,3 +196,16 @@ def test_where_smoothing_stalls_the_blends_prices_still_give_a_tight_bound(monke
     instance = paper(budget=40_001)
     best = optimise(instance, whole=True)
     assert price_plan(instance, best.plan).cost - best.gap >= solve(instance, whole_units=False).cost - 1
+
+
+def test_where_the_work_runs_out_no_small_change_would_still_save(monkeypatch):
+    monkeypatch.setattr(search, "raise_bound", lambda *arguments: None)
+    monkeypatch.setattr(search, "round_blend", lambda *arguments: None)
+    instance = paper(
+        mean=[8, 9, 12, 13], sd=2, stock=0, convertible_units=9, yield_=0.9, min_convert=[0, 0, 0, 2]
+    )
+    solution = solve(instance)
+    assert solution.convert.sum() == 9
+    for change in np.vstack([np.eye(4), -np.eye(4)]):
+        other = Plan(solution.convert_from, np.maximum(solution.purchase + change, 0))
+        assert checked_cost(instance, other) >= solution.cost - 1e-9
