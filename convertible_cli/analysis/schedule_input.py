@@ -151,7 +151,7 @@ def _free_to_keep(instance: Instance) -> list[Notice]:
         return []
     text = (
         f"There is no holding_cost for {_classes(instance, classes)}, so keeping them is taken to be free. "
-        "Give holding_cost under convertible; 0 is allowed."
+        f"Give holding_cost under convertible, or {argument('convertible_holding_cost')}; 0 is allowed."
     )
     return [Notice("free-to-keep-units", text)]
 

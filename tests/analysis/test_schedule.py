@@ -222,6 +222,13 @@ def test_the_command_gives_todays_decision_and_a_row_a_period(convert, folder):
     assert "Demand not met" in (folder / "path.svg").read_text()
 
 
+def test_flags_give_what_a_table_cannot(convert):
+    line = "schedule instances/paper.csv --n 0 --periods 2 --runs 20 --holding-rate 2%"
+    flags = "--returns 30 --returns-sd 0 --convertible-holding-cost 1 --strict --format json"
+    assert [row["expected_units"] for row in convert(f"{line} {flags}").json["rows"]] == [0, 30]
+    assert "If some do, give --returns." in " ".join(convert(line).out.split())
+
+
 def test_the_command_writes_every_format(convert, folder):
     (folder / "small.yaml").write_text(SMALL)
     line = "schedule small.yaml --n 0 --runs 50"
@@ -236,6 +243,8 @@ def test_the_command_writes_every_format(convert, folder):
     [
         ("small.yaml --periods 4", "mean"),
         ("instance.yaml", "--periods 12"),
+        ("small.yaml --returns -1", "--returns: -1 is negative"),
+        ("instances/phones.yaml --periods 3 --returns 5", "--returns is for one class"),
         ("instance.yaml --periods 3", "--holding-rate"),
         ("instances/spares.yaml --periods 3 --holding-rate 2% --horizon 2", "horizon"),
     ],

@@ -3,6 +3,7 @@
 import numpy as np
 
 from convertible_cli.analysis.schedule import Schedule
+from convertible_cli.messages import argument
 from convertible_cli.model.costs import outlay
 from convertible_cli.model.plan import Plan
 from convertible_cli.output.text import counted, quantity
@@ -14,8 +15,10 @@ _CLEAR = 2.0
 
 
 def schedule_view(result: Schedule) -> View:
+    history = result.instance.demand_inputs.history
+    span = counted(result.periods, "period" if history is None else history.period)
     return View(
-        common.titled(f"Schedule for {counted(result.periods, 'period')}", result.instance, whole=True),
+        common.titled(f"Schedule for {span}", result.instance, whole=True, with_horizon=False),
         [_today(result), _classes(result), _path(result)],
         _figures(result),
         result.warnings,
@@ -112,6 +115,9 @@ def _remarks(result: Schedule) -> list[str]:
         f"The rest are means of {result.runs:,} simulated runs. λ is the worth of one more convertible unit, "
         "beyond its salvage value."
     ]
+    if not result.instance.returns.any():
+        fix = "give each class its returns" if result.instance.has_classes else f"give {argument('returns')}"
+        remarks.append(f"No convertible units are taken to come back. If some do, {fix}.")
     if result.lower_bound > 0:
         gap = result.cost / result.lower_bound - 1
         loose = " The bound ignores lead times, so the true gap is smaller." * bool(
