@@ -3,6 +3,7 @@
 CODES: dict[str, str] = {
     "zero-filled-end": "The last periods of a history have no sales at all, and look filled in.",
     "cut-off-period": "The last period's sales are far below the usual for nearly every item.",
+    "deep-fall": "Nearly all items fall deeply at the end of a history, and that counts as demand.",
     "item-without-sales": "An item has no sales in the history and no typed demand, so it has no demand.",
     "unplanned-items": "The history has names that are not among the items.",
     "history-overruled": "An item's typed mean, sd or values are used in place of its history.",

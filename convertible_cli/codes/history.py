@@ -25,6 +25,7 @@ CODES: dict[str, str] = {
     "weeks-into-months": "whole weeks were added into months or quarters",
     "history-gap": "the whole history skips some periods",
     "stray-date": "a date far from the rest was left out",
+    "thin-tail": "a few lines trail on after the sales end, and were left out",
     "blank-end": "the last periods are blank, and were left out",
     "incomplete-first-period": "the dates start after the first period does, which was left out",
     "unfinished-period": "the dates end before the last period does, which was left out",

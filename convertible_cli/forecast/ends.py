@@ -36,7 +36,7 @@ def without_doubtful_end(history: History, *, from_file: bool = True) -> History
     Nothing is left out up to `history.finished`. With `keep_outliers` the end stays, and is only named.
     `from_file` says which argument the warnings offer: a reader's `until`, or else `finished`.
     """
-    if _is_finished(history):
+    if is_finished(history):
         return history
     kept = history
     doubts: list[tuple[str, str, int]] = []
@@ -49,7 +49,7 @@ def without_doubtful_end(history: History, *, from_file: bool = True) -> History
         doubts.append(("zero-filled-end", text, kept.last))
         kept = kept.between(0, stop, "zero-filled")
 
-    share = None if _is_finished(kept) else _cut_off_share(kept)
+    share = None if is_finished(kept) else _cut_off_share(kept)
     if share is not None:
         text = (
             f"The last {kept.period}, {kept.label(len(kept) - 1)}, has {share:.0%} of the usual sales, "
@@ -68,10 +68,11 @@ def without_doubtful_end(history: History, *, from_file: bool = True) -> History
 
 def ends_in_a_real_fall(history: History) -> bool:
     """Whether the last period looks cut off, and yet is known to be over."""
-    return _is_finished(history) and bool(_filled_zeros(history) or _cut_off_share(history))
+    return is_finished(history) and bool(_filled_zeros(history) or _cut_off_share(history))
 
 
-def _is_finished(history: History) -> bool:
+def is_finished(history: History) -> bool:
+    """Whether the last period is known to be over."""
     return history.finished is not None and history.last <= history.finished
 
 
@@ -113,10 +114,10 @@ def _filled_zeros(history: History) -> int:
 def _cut_off_share(history: History) -> float | None:
     """The last period's sales as a share of the usual, if they fell too far and too widely for chance."""
     cycle = CYCLES[history.period]
-    sales = _comparable_sales(history, max(cycle + _PERIODS_COMPARED, PERIODS_A_YEAR[history.period]))
+    sales = comparable_sales(history, max(cycle + _PERIODS_COMPARED, PERIODS_A_YEAR[history.period]))
     if len(sales) < _LEAST_ERRORS + 2 or np.isnan(sales[-1]).all():
         return None
-    index, least_spread = _sales_index(sales)
+    index, least_spread = sales_index(sales)
 
     plain = _recent_level(index)
     seasonal = _level_with_season(index, cycle)
@@ -143,7 +144,7 @@ def _cut_off_share(history: History) -> float | None:
     return share
 
 
-def _comparable_sales(history: History, periods: int) -> Floats:
+def comparable_sales(history: History, periods: int) -> Floats:
     """The last periods of the items that sell often enough to show a fall. Stock-outs are NaN."""
     step = max(-(-len(history.names) // _MOST_ITEMS), 1)
     sales = history.quantities[-periods:, ::step]
@@ -156,19 +157,19 @@ def _comparable_sales(history: History, periods: int) -> Floats:
     return sales[:, ~has_stopped]
 
 
-def _weights(sales: Floats) -> Floats:
+def item_weights(sales: Floats) -> Floats:
     """How much each item says about a fall that all of them share."""
     square = np.nanmean(sales, axis=0) ** 2
     return square / np.maximum(np.nanvar(sales, axis=0), square / _MOST_WEIGHT)
 
 
-def _sales_index(sales: Floats) -> tuple[Floats, float]:
+def sales_index(sales: Floats) -> tuple[Floats, float]:
     """Each period's sales over all items, near 1, and the least sd that the root of this index can have.
 
     Whole units arriving at random vary that much, however even the few periods seen happen to be.
     """
     mean = np.nanmean(sales[:-1], axis=0)
-    weights = _weights(sales[:-1])
+    weights = item_weights(sales[:-1])
     weight_seen = ~np.isnan(sales) @ weights
     index = np.nan_to_num(sales) @ (weights / mean) / np.where(weight_seen > 0, weight_seen, np.nan)
     is_count = (np.nan_to_num(sales) % 1 == 0).all(axis=0)
@@ -181,7 +182,7 @@ def _fell_together(sales: Floats, share: float) -> bool:
     recent = sales[-1 - _LEVEL_PERIODS : -1]
     selling = (recent > 0).any(axis=0) & ~np.isnan(sales[-1])
     recent = recent[:, selling]
-    weights = _weights(recent)
+    weights = item_weights(recent)
     fell = sales[-1, selling] <= share * np.nanmean(recent, axis=0)
     return bool(fell @ weights > _TOGETHER * weights.sum())
 

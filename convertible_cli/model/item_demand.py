@@ -15,7 +15,8 @@ from convertible_cli.demand.empirical import Empirical
 from convertible_cli.demand.mixed import Part, combine
 from convertible_cli.demand.models import MODELS, choose_family, from_moments
 from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem
-from convertible_cli.forecast.ends import without_doubtful_end
+from convertible_cli.forecast.ends import is_finished, without_doubtful_end
+from convertible_cli.forecast.falls import with_fall_named
 from convertible_cli.forecast.fitting import FittedSales, fit_sales
 from convertible_cli.forecast.history import History
 from convertible_cli.messages import Notice, argument
@@ -153,6 +154,8 @@ def _gather(inputs: DemandInputs, names: Sequence[str]) -> _Sources:
     else:
         models[models == UNNAMED] = _AUTO
         history = without_doubtful_end(inputs.history, from_file=False)
+        if not is_finished(inputs.history):
+            history = with_fall_named(history, from_file=False)
         fitted = fit_sales(history.of(names), models == _AUTO, int(inputs.horizon))
         observed = fitted.periods > 0
 

@@ -17,6 +17,7 @@ import numpy as np
 
 from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem
 from convertible_cli.forecast.ends import without_doubtful_end
+from convertible_cli.forecast.falls import with_fall_named
 from convertible_cli.forecast.history import History, check_period
 from convertible_cli.forecast.reading_summary import ReadingSummary
 from convertible_cli.messages import argument
@@ -33,6 +34,7 @@ from convertible_cli.readers.history.sales import Sales, read_sales
 from convertible_cli.readers.history.spans import read_bounds
 from convertible_cli.readers.history.stock_outs import stock_out_shares
 from convertible_cli.readers.history.sums import add_up
+from convertible_cli.readers.history.thin_tail import without_thin_tail
 from convertible_cli.readers.tables.opening import Tables
 from convertible_cli.readers.tables.selection import without_ignored_columns
 from convertible_cli.readers.tables.table import Table
@@ -64,6 +66,8 @@ def read_history(request: HistoryRequest, tables: Tables) -> History:
     if shares is not None:
         history = history.with_stock_outs(shares)
     history = without_doubtful_end(history.between(calendar.whole.start, calendar.whole.stop, "unfinished"))
+    if bounds.until is None:
+        history = with_fall_named(without_thin_tail(history, sales, calendar))
     return replace(history, reading=_summary(sales, calendar, history))
 
 
