@@ -3,6 +3,7 @@
 CODES: dict[str, str] = {
     "mixed-rows": "a status, document type or measure has several values, and all count as demand",
     "mixed-units": "quantities in different units are added up",
+    "credits-as-sales": "lines with a negative amount count as sales",
     "repeated-lines": "lines repeat under one document number",
     "repeated-item": "an item has several rows of periods, which are added up",
     "rival-quantity": "another column could be the units sold",
@@ -16,6 +17,7 @@ CODES: dict[str, str] = {
     "returns": "negative quantities were taken off as returns",
     "returns-outweigh-sales": "a period with more returns than sales counts as zero",
     "names-joined": "names that differ only in case, spacing, Unicode form or a full stop are one item",
+    "names-alike": "names that differ only in hyphens, spaces or dots are separate items",
     "replaced-part-unknown": "a part that an item replaces is not in the history",
     "histories-overlap": "two files seem to hold the same sales",
     "histories-end-apart": "of two files that run side by side, one ends sooner",

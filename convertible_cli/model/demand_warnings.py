@@ -21,6 +21,7 @@ _EMPIRICAL_ROUNDING = 0.01
 # With fewer equally likely totals than this, a likely one is often above them all.
 _FEW_RUNS = 5
 _SPIKES_NAMED = 5
+_STOPS_NAMED = 5
 # A stock is far beyond an item's sales at this many times the most it ever sold, and this many units more.
 _FAR_BEYOND = 3.0
 _FEW_UNITS = 2.0
@@ -109,16 +110,24 @@ def _stopped(fitted: FittedSales, used: Mask) -> list[Notice]:
         "The plan still counts on the earlier sales": stopped & ~given_up,
     }
     out_of_stock = argument("columns", {"out_of_stock": "HEADER"})
+    stops = len(history) - silence
     warnings = []
     for outcome, rows in outcomes.items():
         if not rows.any():
             continue
-        since = history.label(len(history) - int(silence[rows].min()))
-        after = (
-            f", with none since the start of {since}. {outcome}. For a stock-out, write NA or give "
-            f"{out_of_stock}; for an item that has ended, give a mean of 0."
+        chosen = np.flatnonzero(rows)
+        named = [
+            f"{quoted(history.names[item])} at the start of {history.label(int(stops[item]))}"
+            for item in chosen[:_STOPS_NAMED].tolist()
+        ]
+        if chosen.size > _STOPS_NAMED:
+            named.append(f"and {chosen.size - _STOPS_NAMED:,} more items")
+        text = (
+            f"Steady sales stopped for {'; '.join(named)}. {outcome}. "
+            f"For a stock-out, write NA or give {out_of_stock}; for a part with a new number, name it in its "
+            "successor's field replaces; for an item that has ended, give a mean of 0."
         )
-        warnings += about_items("stopped-selling", history.names, rows, "Steady sales stopped for", after)
+        warnings.append(Notice("stopped-selling", text, rows=chosen))
     return warnings
 
 

@@ -137,3 +137,14 @@ def test_zeros_before_a_launch_are_not_observations(model):
         unobserved = planned(history(sales), model=model)
         launched = planned(history(np.nan_to_num(sales)), model=model)
         assert launched.mean == pytest.approx(unobserved.mean) and launched.sd == pytest.approx(unobserved.sd)
+
+
+def test_each_item_that_stopped_has_its_own_date():
+    sales = clean_sales("steady", 0, items=3)
+    sales[-8:, 0] = 0
+    sales[-4:, 1] = 0
+    past = history(sales)
+    warning = plan(past)[1]["stopped-selling"]
+    assert f'"P0" at the start of {past.label(len(past) - 8)}' in warning
+    assert f'"P1" at the start of {past.label(len(past) - 4)}' in warning
+    assert "replaces" in warning

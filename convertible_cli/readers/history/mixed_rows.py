@@ -67,6 +67,8 @@ _DEMAND = re.compile(
     r"|processing|locked|verkauf|rechnung|auftrag|geliefert|ist\b|vente|facture|livre|venta|factura|vendita)"
 )
 _PACK = re.compile(r"box|case|pack|pallet|\bpal\b|carton|ctn|\bcs\b|\bbx\b|doz|karton|\bkar\b|caja|[0-9]")
+# "601", "F2", "ZRE"
+_CODE = re.compile(r"\S*[0-9]\S*|Z?[A-Z]{1,3}")
 _NO = ("", "no", "n", "false", "0", "nein", "non", "-")
 _MOST_KINDS = 40
 _MOST_KINDS_BY_VALUE = 12
@@ -117,6 +119,10 @@ def _is_not_demand(text: str) -> bool:
 
 def _is_demand(text: str) -> bool:
     return not _is_not_demand(text) and bool(_DEMAND.search(plain(text).replace("_", " ")))
+
+
+def _is_code(text: str) -> bool:
+    return bool(_CODE.fullmatch(text)) and not _is_demand(text)
 
 
 def _kind_of(table: Table, column: int, items: Labels | None) -> str | None:
@@ -183,7 +189,11 @@ def _mixed(
     table: Table, column: int, kind: str, values: list[_Value], kept: list[_Value], negative_sales: bool
 ) -> Notice:
     header = table.header[column]
+    has_codes = kind != "unit" and any(_is_code(value.text) for value in kept)
+    if has_codes:
+        kept = [value for value in kept if value.text and not _is_code(value.text)] or kept[:1]
     dropped = [value.text for value in values if value not in kept]
+    total = sum(value.units for value in values)
     if kind == "status" and kept and dropped and all(map(_is_not_demand, dropped)):
         condition = condition_text(header, dropped, keeps=False)
     else:
@@ -195,15 +205,20 @@ def _mixed(
     if not header:
         advice = f"Give the column a header, and keep only the rows that are demand with {argument('where')}."
     elif kind == "unit":
-        advice = f"Convert the quantities to one unit, or keep one with {option}."
+        lost = 1 - sum(value.units for value in kept) / total
+        advice = (
+            f"Convert the quantities to one unit. Giving {option} instead discards the sales in every other "
+            f"unit, {percent(lost)} of the quantities as written."
+        )
+    elif has_codes:
+        advice = f"Look up what each code means, and list all that are demand, in the form {option}."
     elif dropped and kept:
         advice = f"Keep only the rows that are demand, as with {option}."
     else:
         advice = f"If that is right, say so with {option}; leave out any value that is not demand."
 
-    total = sum(value.units for value in values)
     shares = {value.text: value.units / total for value in values}
-    listed = [f"{quoted(text) if text else 'blank'} {_percent(share)}" for text, share in shares.items()]
+    listed = [f"{quoted(text) if text else 'blank'} {percent(share)}" for text, share in shares.items()]
     if len(listed) > _SHOWN:
         listed[_SHOWN:] = [f"and {len(listed) - _SHOWN} more"]
     text = (
@@ -240,12 +255,13 @@ def _marked_rows(table: Table, column: int, values: list[_Value]) -> list[Notice
     condition = condition_text(table.header[column], [value.text for value in unmarked])
     text = (
         f"{table.label}: rows that are marked under {table.title(column)} count as demand, and have "
-        f"{_percent(share)} of the units. Leave them out with {argument('where', [condition])}."
+        f"{percent(share)} of the units. Leave them out with {argument('where', [condition])}."
     )
     return [Notice("mixed-rows", text, column=table.header[column], where=condition)]
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
+    """A share as a warning words it, never rounded to all or nothing."""
     if share < 0.01:
         return "under 1%"
     return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"

@@ -1,7 +1,9 @@
 """Which item each name in a history counts for: other spellings, and part numbers that were replaced."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, combinations
 
 import numpy as np
 import polars as pl
@@ -11,6 +13,8 @@ from convertible_cli.errors import InputError, Problem, list_names, lookalikes, 
 from convertible_cli.messages import Notice
 
 _SHOWN = 3
+_SEPARATORS = r"[-‐‑–—\s.]+"
+_MOST_COMPARED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,12 @@ def name_items(
     spelled, warnings = _one_spelling(written, planned)
     successors = latest_successors(replaces or {})
     if not successors and not warnings:
-        return Naming(spelled, np.arange(len(spelled)), np.zeros(len(spelled), dtype=bool))
+        return Naming(
+            spelled,
+            np.arange(len(spelled)),
+            np.zeros(len(spelled), dtype=bool),
+            warnings=_names_alike(spelled, planned),
+        )
     earlier = dict(zip(_bare(successors), successors.values(), strict=True))
 
     def item_of(name: str, bare: str) -> str:
@@ -51,7 +60,11 @@ def name_items(
         places=np.array([place_of[item] for item in items]),
         is_earlier=np.array([item != name for item, name in zip(items, spelled, strict=True)]),
         emptied=[place_of[name] for name in emptied],
-        warnings=[*warnings, *_unknown_parts(successors, replaces or {}, spelled)],
+        warnings=[
+            *warnings,
+            *_unknown_parts(successors, replaces or {}, spelled),
+            *_names_alike(list(dict.fromkeys(items)), planned),
+        ],
     )
 
 
@@ -124,6 +137,39 @@ def _one_spelling(written: Sequence[str], planned: Collection[str]) -> tuple[lis
         "If they are different, list each among the items."
     )
     return [chosen.get(name, name) for name in written], [Notice("names-joined", text, names=chosen)]
+
+
+def _names_alike(names: Sequence[str], planned: Collection[str]) -> list[Notice]:
+    """Names that differ only in hyphens, spaces or dots may be different parts, so they are only named."""
+    squeezed = _bare(names).str.replace_all(_SEPARATORS, "")
+    groups: dict[str, list[str]] = {}
+    for place in squeezed.is_duplicated().arg_true():
+        groups.setdefault(squeezed[place], []).append(names[place])
+    pairs = [
+        (one, other)
+        for group in groups.values()
+        for one, other in combinations(group[:_MOST_COMPARED], 2)
+        if not (one in planned and other in planned) and _have_the_same_numbers(one, other)
+    ]
+    if not pairs:
+        return []
+    examples = "; ".join(" and ".join(map(quoted, pair)) for pair in pairs[:_SHOWN])
+    more = f", and {len(pairs) - _SHOWN:,} more" if len(pairs) > _SHOWN else ""
+    text = (
+        "Names in the history that differ only in hyphens, spaces or dots are read as separate items: "
+        f"{examples}{more}. If they are one, spell them alike, or give one in the other's field replaces. "
+        "If not, list each among the items."
+    )
+    return [Notice("names-alike", text, names=pairs)]
+
+
+def _have_the_same_numbers(one: str, other: str) -> bool:
+    """12-345 may be 12345, but 1-11 is not 11-1, and 1.5 is not 15."""
+    breaks = [set(accumulate(map(len, re.findall("[0-9]+", name)))) for name in (one, other)]
+    if breaks[0] == breaks[1]:
+        return True
+    has_decimals = any(re.search(r"(?<![0-9.])[0-9]+\.[0-9]{1,2}(?![0-9.])", name) for name in (one, other))
+    return not has_decimals and (breaks[0] < breaks[1] or breaks[1] < breaks[0])
 
 
 def _unknown_parts(

@@ -17,7 +17,15 @@ from convertible_cli.readers.history.survey import MOST_SEARCHED, holds_document
 from convertible_cli.readers.tables.table import Table
 
 _REFERENCE = "ref(?:erence|erenz)?(?: no| number)?|(?:line |sale )?id|entry no"
+_REVISION = r"(?:(?:order|line|doc|document|so) )?(?:rev|revision|version|amendment)(?: no| nr| num| number)?"
+_ORDERED = "order|bestell|auftrag|command|pedid|ordin"
+_AFTER_THE_ORDER = (
+    r"deliver|ship|dispatch|invoic|\binv\b|bill|liefer|rechnung|fa[ck]tur|fattur|livr|batch|\blot\b"
+)
 _MOST_VALUES_TO_CHOOSE_FROM = 12
+# A condition is offered if it loses at most this share of the lines, and leaves this share of the repeats.
+_MOST_LOST = 0.01
+_MOST_LEFT = 0.2
 _ITEMS_EXAMINED = 200
 _LEAST_ORDERS = 6
 _LEAST_DATES = 3
@@ -25,37 +33,81 @@ _ON_ONE_DATE = 0.95
 
 
 def repeated_line_doubts(rows: SaleRows, layout: Layout) -> list[Notice]:
-    """Lines alike in document, date, item and quantity, as a join with taxes or payments leaves them."""
+    """Lines that stand twice under one document number: revised, or joined with taxes or deliveries."""
     table = rows.table
     unread = layout.unread[:MOST_SEARCHED]
-    if rows.items is None or not layout.has_a_row_a_sale or not layout.quantities:
+    if rows.items is None or layout.item is None or not layout.has_a_row_a_sale or not layout.quantities:
         return []
     documents = [column for column in unread if holds_documents(table, column)]
     documents = documents or [column for column in unread if _is_reference(table, column, rows.items)]
     if not documents:
         return []
     lines = [column for column in unread if column not in documents and headers.is_line(table.header[column])]
-    keys = table.cells[:, [*documents, *lines, *layout.keys, *layout.quantities]]
-    numbered = keys.select(pl.any_horizontal(pl.nth(range(len(documents))).is_not_null())).to_series()
-    hashes = keys.hash_rows()
-    repeats = (numbered & ~hashes.is_first_distinct()).arg_true()
-    if not len(repeats):
-        return []
+    dates = list(layout.date_parts)
+    orders = [column for column in documents if not _says(_AFTER_THE_ORDER, table, column)]
+    if orders and orders != documents and _is_quantity_ordered(table, layout):
+        # The quantity ordered stands again on each delivery, whatever its number, line or date.
+        documents = orders
+        lines = [column for column in lines if not _says(_AFTER_THE_ORDER, table, column)]
+        dates = [column for column in dates if not _says(_AFTER_THE_ORDER, table, column)]
 
-    row = int(repeats[0])
-    original = int((hashes == hashes[row]).arg_true()[0])
-    number = next(table.cells[row, column] for column in documents if table.cells[row, column])
+    numbered = table.cells[:, documents].select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+    line_keys = [*documents, *lines, layout.item]
+    for revision in (column for column in unread if _is_revision(table.header[column])):
+        hashes = table.cells[:, line_keys].hash_rows()
+        is_new_revision = table.cells[:, [*line_keys, revision]].hash_rows().is_first_distinct()
+        repeats = numbered & ~hashes.is_first_distinct() & is_new_revision
+        if repeats.any():
+            what = f"an item with another {table.title(revision)}"
+            return [_repeated_lines(table, documents, repeats, what, "Export only each line's last revision")]
+
+    hashes = table.cells[:, [*line_keys, *dates, *layout.quantities]].hash_rows()
+    repeats = numbered & ~hashes.is_first_distinct()
+    if not repeats.any():
+        return []
     advice = "If they are the same sales, export each line once"
-    condition = _condition_for_one_copy(table, unread, original, row)
-    if condition:
+    condition = _condition_for_one_copy(table, unread, hashes, repeats)
+    shipped = _quantities_shipped(table, layout)
+    if shipped and _is_quantity_ordered(table, layout):
+        advice += f", or read each delivery's own units with {naming('quantity', table.header[shipped[0]])}"
+    elif condition:
         advice += f", or keep one copy with {argument('where', [condition])}"
-    how_many = "1 line repeats" if len(repeats) == 1 else f"{len(repeats):,} of {len(table):,} lines repeat"
+    what = f"the {'item, date' if dates else 'item'} and quantity of another"
+    return [_repeated_lines(table, documents, repeats, what, advice)]
+
+
+def _repeated_lines(table: Table, documents: list[int], repeats: pl.Series, what: str, advice: str) -> Notice:
+    count = int(repeats.sum())
+    row = int(repeats.arg_true()[0])
+    number = next(table.cells[row, column] for column in documents if table.cells[row, column])
+    how_many = "1 line repeats" if count == 1 else f"{count:,} of {len(table):,} lines repeat"
     text = (
-        f"{table.label}: {how_many} the item, date and quantity of another under the same "
-        f"{table.title(documents[0])}, first for {quoted(number)} ({table.place(row)}). "
-        f"All are counted. {advice}."
+        f"{table.label}: {how_many} {what} under the same {table.title(documents[0])}, "
+        f"first for {quoted(number)} ({table.place(row)}). All are counted. {advice}."
     )
-    return [Notice("repeated-lines", text, count=len(repeats), column=table.header[documents[0]])]
+    return Notice("repeated-lines", text, count=count, column=table.header[documents[0]])
+
+
+def _says(pattern: str, table: Table, column: int) -> bool:
+    return bool(re.search(pattern, headers.words_of(table.header[column])))
+
+
+def _is_revision(header: str) -> bool:
+    return bool(re.fullmatch(_REVISION, headers.words_of(header)))
+
+
+def _quantities_shipped(table: Table, layout: Layout) -> list[int]:
+    ranks = headers.ranked("quantity", table.header, layout.unread[:MOST_SEARCHED])
+    past = [column for rank in ranks for column in rank if headers.is_past_sales(table.header[column])]
+    return [column for column in past if _says(_AFTER_THE_ORDER, table, column)]
+
+
+def _is_quantity_ordered(table: Table, layout: Layout) -> bool:
+    """Whether the quantity is the order's, by its header or because another column has the delivery's."""
+    [quantity] = layout.quantities
+    if _says(_AFTER_THE_ORDER, table, quantity):
+        return False
+    return _says(_ORDERED, table, quantity) or bool(_quantities_shipped(table, layout))
 
 
 def _is_reference(table: Table, column: int, items: Labels) -> bool:
@@ -65,13 +117,27 @@ def _is_reference(table: Table, column: int, items: Labels) -> bool:
     return table.cells.to_series(column).n_unique() > len(items.texts)
 
 
-def _condition_for_one_copy(table: Table, columns: Collection[int], original: int, repeat: int) -> str:
-    """A condition that keeps the first of two copies, if a column of few values tells them apart."""
+def _condition_for_one_copy(
+    table: Table, columns: Collection[int], hashes: pl.Series, repeats: pl.Series
+) -> str:
+    """A condition on a column of few values that removes the repeats and little else, if there is one."""
+    repeat = int(repeats.arg_true()[0])
+    original = int((hashes == hashes[repeat]).arg_true()[0])
+    distinct = hashes.n_unique()
     for column in columns:
-        texts = table.cells.to_series(column)
-        tells_apart = texts[original] != texts[repeat] and table.header[column]
-        if tells_apart and not is_numeric(table, column) and texts.n_unique() <= _MOST_VALUES_TO_CHOOSE_FROM:
-            return condition_text(table.header[column], [(texts[original] or "").strip()])
+        cells = table.cells.to_series(column)
+        tells_apart = cells[original] != cells[repeat] and table.header[column]
+        if not tells_apart or is_numeric(table, column) or cells.n_unique() > _MOST_VALUES_TO_CHOOSE_FROM:
+            continue
+        texts = table.text(column).fill_null("")
+        folded = texts.str.to_lowercase()
+        for row, keeps in ((original, True), (repeat, False), (original, False)):
+            is_kept = (folded == folded[row]) == keeps
+            kept = hashes.filter(is_kept)
+            lines_lost = distinct - kept.n_unique()
+            repeats_left = int((~kept.is_first_distinct() & repeats.filter(is_kept)).sum())
+            if lines_lost <= _MOST_LOST * distinct and repeats_left <= _MOST_LEFT * int(repeats.sum()):
+                return condition_text(table.header[column], [texts[row]], keeps)
     return ""
 
 

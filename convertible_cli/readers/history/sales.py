@@ -12,6 +12,7 @@ from convertible_cli.errors import SHOWN_PROBLEMS, InputError, Problem, list_nam
 from convertible_cli.forecast.reading_summary import FileSummary
 from convertible_cli.messages import Notice, as_notice
 from convertible_cli.readers.history import headers
+from convertible_cli.readers.history.credits import credit_doubts
 from convertible_cli.readers.history.date_forms import full_year
 from convertible_cli.readers.history.dates import Dates, read_dates
 from convertible_cli.readers.history.fiscal import with_fiscal_months
@@ -101,6 +102,7 @@ def read_sales(
     stock, stock_doubts = read_stock_column(table, layout)
     warnings += [
         *mixed,
+        *credit_doubts(table, layout, values),
         *repeated_line_doubts(rows, layout),
         *([] if mixed else repeated_item_doubts(rows, layout)),
         *order_number_doubts(rows, layout, names),

@@ -87,3 +87,13 @@ def test_a_ledger_is_turned_and_its_positive_rows_are_returns(read):
         read("date,item,qty|2025-01,P,5", negative_sales=True)
     with refused('"Entry Type=Sale" --negative-sales'):
         read(export("Entry Type", "Sale", "Purchase", sign=-1) + "|2025-03,P,-4,Sale")
+
+
+def test_of_unknown_codes_only_the_largest_is_shown_in_the_flag(read):
+    [warning] = read(export("MvT", "551", "601")).warnings
+    assert (warning.facts["where"], warning.facts["shares"]) == ("MvT=601", {"601": 0.65, "551": 0.35})
+    assert "Look up what each code means" in warning
+
+
+def test_keeping_one_unit_is_said_to_discard_the_rest(read):
+    assert "discards the sales in every other unit, 65%" in read(export("UoM", "EA", "BOX4")).warnings[0]

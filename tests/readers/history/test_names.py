@@ -49,3 +49,16 @@ def test_a_part_that_the_history_lacks_is_named_with_its_lookalike(read):
 def test_a_cycle_or_a_fork_is_refused(read, replaces, message):
     with refused(message):
         read(monthly(A=[1]), replaces=replaces)
+
+
+@pytest.mark.parametrize("other", ["ALT100", "alt 100", "ALT.100", "ALT-1-00"])
+def test_names_that_differ_in_separators_stay_apart_and_are_named(read, other):
+    text = f"date,item,qty|2025-01,ALT-100,3|2025-01,{other},4"
+    apart = {"ALT-100": [3], other: [4]}
+    assert_holds(read(text), "2025-01", apart, f'"ALT-100" and "{other}"')
+    assert_holds(read(text, item_names=list(apart)), "2025-01", apart)
+    assert_holds(read(text, replaces={"ALT-100": [other]}), "2025-01", {"ALT-100": [7]})
+
+
+def test_names_with_other_numbers_are_not_alike(read):
+    assert read(monthly(**{name: [1] for name in ["A-1-11", "A-11-1", "Oil 1.5L", "Oil 15L"]})).warnings == ()

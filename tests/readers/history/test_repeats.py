@@ -33,3 +33,21 @@ def test_a_bare_reference_is_a_document_number_unless_it_is_the_items(read):
 def test_equal_sales_with_nothing_against_them_are_ordinary(read, text):
     history = read(text)
     assert (history.quantities.tolist(), codes(history)) == ([[6]], [])
+
+
+def test_a_revised_line_repeats_though_its_quantity_changed(read):
+    text = "Order No,Line,Revision,date,item,qty|1,1,0,2025-01,P,4|1,1,1,2025-01,P,3|2,1,1,2025-02,P,4"
+    assert codes(read(text)) == ["repeated-lines"]
+    assert codes(read(text.replace("|1,1,1", "|1,2,1"))) == []
+
+
+def test_the_quantity_ordered_repeats_on_each_delivery(read):
+    text = "Order No,date,item,Qty Ordered,Delivery No,Qty Shipped|1,2025-01,P,4,D1,2|1,2025-01,P,4,D2,2"
+    assert_holds(read(text, columns={"quantity": "Qty Ordered"}), "2025-01", {"P": [8]}, "Qty Shipped")
+    assert_holds(read(text, columns={"quantity": "Qty Shipped"}), "2025-01", {"P": [4]})
+
+
+def test_no_condition_is_offered_that_loses_other_lines(read):
+    text = TAXED + "|I3,2025-02,P,5,County"
+    assert "Tax!=City" in read(text).warnings[0]
+    assert "where" not in read(text + "|I4,2025-02,P,5,City").warnings[0]
