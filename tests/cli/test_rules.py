@@ -91,3 +91,8 @@ def test_evai_gives_the_rest_where_its_comparison_is_infeasible(convert):
     result = convert(f"{line} --format json").json
     assert (result["evai"], result["distribution_free"], result["warning_codes"]) == (None, None, ["no-plan"])
     assert result["known"]["optimal"] and "infeasible" in convert(line).out
+
+
+def test_the_title_says_how_long_a_plan_from_a_history_covers(convert):
+    title = " ".join(convert("solve instances/spares.yaml --horizon 3").out.split())
+    assert "demand for 3 months, whole units" in title

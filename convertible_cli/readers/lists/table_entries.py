@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from convertible_cli.errors import InputError, Problem, quoted
 from convertible_cli.messages import argument, as_notice
 from convertible_cli.model.faults import out_of_range

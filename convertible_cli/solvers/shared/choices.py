@@ -84,7 +84,9 @@ def _options_in(sources: Sources, boxes: Boxes, counts: Floats) -> Options:
     risky = boxes.take(appraiser.can_fail[boxes.item] & (appraiser.allowed.required[boxes.item] > 0))
     if not len(risky):
         return appraiser.options(boxes.item, units)
-    topped_up = appraiser.options(boxes.item, appraiser.topped_up(boxes.item, units))
+    units = appraiser.topped_up(boxes.item, units)
+    in_reach = np.flatnonzero((units[:, :-1] <= sources.reach.most[boxes.item, :-1]).all(axis=1))
+    topped_up = appraiser.options(boxes.item[in_reach], units[in_reach])
     return Options.joined(
         topped_up, appraiser.options(risky.item, sources.units(risky.item, sources.fullest(risky)))
     )

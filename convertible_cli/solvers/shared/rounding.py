@@ -52,7 +52,7 @@ def round_blend(best: Incumbent, blend: Blend, known: Options, prices: Floats, c
 
 
 def polish(best: Incumbent, appraiser: Appraiser, prices: Floats) -> None:
-    """Take any small change to one item that saves and fits: a step more, a step less, or one for the other."""
+    """Take each small change to an item that saves and fits: a step more, less, or one for the other."""
     capacity = appraiser.task.resources.capacity
     for _ in range(_MOST_POLISHES):
         before = best.chosen

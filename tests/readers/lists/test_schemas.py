@@ -77,7 +77,7 @@ def test_the_usual_headers_of_an_erp(folder):
         ("Lead time (days)", 14),
         ("Yield", 85),
         ("Yield", "#N/A"),
-        ("Pack size", 0),
+        ("Pack size", 0.5),
         ("Pack size", "12 x 500 ml"),
         ("On order", "yes"),
         ("On order", -2),
@@ -301,3 +301,8 @@ def table_rows(heading):
     section = manual.partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
     lines = [line for line in section.splitlines() if line.startswith("| `")]
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def test_a_pack_of_0_in_an_export_is_no_pack(folder):
+    instance = folder.load(with_column("Case pack", [12, 0, 6, 0]))
+    assert (instance.pack_size.tolist(), instance.warnings) == ([12, 1, 6, 1], ())
