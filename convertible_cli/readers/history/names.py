@@ -141,6 +141,8 @@ def _one_spelling(written: Sequence[str], planned: Collection[str]) -> tuple[lis
 
 def _names_alike(names: Sequence[str], planned: Collection[str]) -> list[Notice]:
     """Names that differ only in hyphens, spaces or dots may be different parts, so they are only named."""
+    if not re.search(_SEPARATORS, "".join(names)):
+        return []
     squeezed = _bare(names).str.replace_all(_SEPARATORS, "")
     groups: dict[str, list[str]] = {}
     for place in squeezed.is_duplicated().arg_true():
