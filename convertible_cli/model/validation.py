@@ -85,7 +85,9 @@ def _check_list_lengths(faults: Faults, field: Field, lengths: Floats, periods: 
     if longest < 0:
         return
     expected = periods or max(longest, 1)
-    known = f"there are {expected:g} periods" if periods else f"another list has {expected:g}"
+    known = f"another list has {expected:g}"
+    if periods:
+        known = "there is 1 period" if periods == 1 else f"there are {periods:g} periods"
     faults.where(
         ~np.isnan(lengths) & (lengths != expected),
         field.name,

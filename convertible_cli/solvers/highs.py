@@ -10,6 +10,7 @@ from convertible_cli.arrays import Floats, Indices
 from convertible_cli.errors import SolverError
 
 _FEASIBILITY_TOLERANCE = 1e-9
+_PRIMAL_SIMPLEX = 4
 _FAR_APART = "Costs or quantities may span too many orders of magnitude; plan the extremes apart."
 
 
@@ -132,8 +133,13 @@ class Program:
         if start is not None:
             solver.setSolution(len(start[0]), start[0].astype(np.int32), start[1])
         solver.run()
-
         statuses = highspy.HighsModelStatus
+        if solver.getModelStatus() == statuses.kUnknown:
+            # Now and then the dual simplex stalls on a program with many ties, which the primal one solves.
+            solver.clearSolver()
+            solver.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+            solver.run()
+
         status = solver.getModelStatus()
         if status in (statuses.kInfeasible, statuses.kObjectiveBound):
             return None

@@ -7,19 +7,22 @@ The blend is this linear program:
 At a vertex, no more items are split between options than there are limits. Its duals are prices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from convertible_cli.arrays import Floats
+from convertible_cli.errors import SolverError
 from convertible_cli.solvers.highs import Program
 from convertible_cli.solvers.shared.options import Options
 
 SLIGHT_SHARE = 1e-7
 """An option with less weight than this is not part of a blend."""
 
-_FIRST_CORE = 400
-_WIDENING = 8
+FIRST_CORE = 400
+_CORE_SIZES = (FIRST_CORE, 3 * FIRST_CORE, 9 * FIRST_CORE)
+# A bound that is lower by this share of the cost is as good.
+_NEGLIGIBLE = 1e-8
 # With a hair more capacity, the duals are the smallest valid prices: what more of each would save.
 _HAIR = 1e-6
 # A limit with no price still counts for this share of a typical cost.
@@ -60,17 +63,27 @@ def limit_weights(options: Options, prices: Floats) -> Floats:
 
 
 def best_blend(known: Options, prices: Floats, capacity: Floats) -> Blend:
-    """The program over a few options, and then over more until they can meet the limits."""
-    count = _FIRST_CORE
-    while True:
-        core = nearest_to_best(known, prices, count)
-        blend = _solve_blend(core, capacity)
-        if blend is not None:
+    """The program over a few options, and then over more until its prices hold for all that are `known`.
+
+    If they never do, the blend comes with the prices that were given.
+    """
+    leaders = known.take(known.least(known.priced(prices)))
+    to_match = _bound(known, prices, capacity) - _NEGLIGIBLE * float(np.abs(leaders.cost).sum())
+    best = Blend(leaders, np.ones(len(leaders)), prices)
+    for count in _CORE_SIZES:
+        blend = _solve_blend(nearest_to_best(known, prices, count), capacity)
+        if blend is not None and _bound(known, blend.prices, capacity) >= to_match:
             return blend
+        if blend is not None:
+            # The core ran out of options on one side, so its duals say nothing of the rest.
+            best = replace(blend, prices=prices)
         if count >= len(known):
-            leaders = core.take(core.least(core.priced(prices)))
-            return Blend(leaders, np.ones(len(leaders)), prices)
-        count *= _WIDENING
+            break
+    return best
+
+
+def _bound(options: Options, prices: Floats, capacity: Floats) -> float:
+    return float(np.minimum.reduceat(options.priced(prices), options.starts).sum() - prices @ capacity)
 
 
 def _solve_blend(core: Options, capacity: Floats) -> Blend | None:
@@ -91,7 +104,11 @@ def _solve_blend(core: Options, capacity: Floats) -> Blend | None:
     most = np.concatenate([spare / use_unit + _HAIR, np.ones(item_row.max() + 1)])
     program = Program(np.full(len(most), -np.inf), most)
     program.add_table(cost / money_unit, 1.0, use / use_unit, (limits + item_row, 1.0))
-    answer = program.solve_if_feasible()
+    try:
+        answer = program.solve_if_feasible()
+    except SolverError:
+        # The search can do without a blend.
+        return None
     if answer is None:
         return None
 

@@ -15,13 +15,14 @@ import numpy as np
 from convertible_cli.arrays import Floats
 from convertible_cli.solvers.shared.boxes import Reach
 from convertible_cli.solvers.shared.choices import best_options
-from convertible_cli.solvers.shared.core import Blend, best_blend
+from convertible_cli.solvers.shared.core import FIRST_CORE, Blend, best_blend
 from convertible_cli.solvers.shared.options import SOMETHING, Appraiser, Options
 from convertible_cli.solvers.shared.smoothing import best_prices
 
 _MOST_ROUNDS = 25
 # Prices can be found only once each item has ways to use more, and less, of each limit.
 _ROUNDS_WITH_EACH_KIND = 2
+_FEWEST_BOXES_AN_ITEM = 100
 _MOST_BOXES_AN_ITEM = 256
 _MOST_BOXES = 100_000
 # Each round solves for the options known only to this share of what the last new ones gained.
@@ -29,6 +30,7 @@ _PRECISION = 0.02
 # Within this many tolerances of the end, a round goes all the way, which saves a further one.
 _NEARLY_THERE = 4
 _CLOSE_TO_THE_BLEND = 2
+_SHARPER_FOR_A_BLEND = 1e-3
 # The options beside an item's best are first this many sds of its demand away, and nearer in each round.
 _FIRST_STEP = 0.5
 _FIRST_STEP_FROM_A_GUESS = 0.05
@@ -57,7 +59,7 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
     appraiser = reach.appraiser
     capacity = appraiser.task.resources.capacity
     count = len(appraiser.costs)
-    most_boxes = min(_MOST_BOXES // count, _MOST_BOXES_AN_ITEM)
+    most_boxes = int(np.clip(_MOST_BOXES // count, _FEWEST_BOXES_AN_ITEM, _MOST_BOXES_AN_ITEM))
     prices = np.zeros(len(capacity)) if guess is None else guess
     step = _FIRST_STEP if guess is None else _FIRST_STEP_FROM_A_GUESS
     slack = np.inf
@@ -79,7 +81,7 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
         if gains.sum() <= tolerance and slack <= _CLOSE_TO_THE_BLEND * tolerance:
             # Nothing better turned up. The blend's cost tells whether these prices are the best for the
             # options.
-            blend = best_blend(known, prices, capacity)
+            blend = _blend(known, capacity, prices, tolerance)
             shortfall = blend.cost - (after.sum() - prices @ capacity)
             if shortfall <= _CLOSE_TO_THE_BLEND * tolerance or np.array_equal(blend.prices, prices):
                 return Pricing(*highest, bound, known, blend)
@@ -93,7 +95,15 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
             slack = tolerance
         typical_gain = float(gains.sum()) / max(int(np.count_nonzero(gains)), 1)
         prices = best_prices(known, capacity, prices, max(typical_gain, slack / count), slack)
-    return Pricing(*highest, bound, known, best_blend(known, highest[0], capacity))
+    return Pricing(*highest, bound, known, _blend(known, capacity, highest[0], tolerance))
+
+
+def _blend(known: Options, capacity: Floats, prices: Floats, tolerance: float) -> Blend:
+    """Prices near enough for the bound can still leave more of a limit unused than a core can fill."""
+    if len(known) > FIRST_CORE:
+        blur = tolerance / len(known.starts)
+        prices = best_prices(known, capacity, prices, blur, _SHARPER_FOR_A_BLEND * tolerance)
+    return best_blend(known, prices, capacity)
 
 
 def _least_priced(options: Options, prices: Floats) -> Floats:

@@ -31,18 +31,19 @@ _MOST_OPTIONS_AN_ITEM = 40
 
 @dataclass(frozen=True)
 class Effort:
-    """The most options to list, work in combining them, options to give HiGHS, and nodes for it to search."""
+    """The most options to list, work in combining them, options and ranges to give HiGHS, and its nodes."""
 
     options: int
     work: int
     columns: int
+    ranges: int
     nodes: int
 
 
-GLANCE = Effort(options=10_000, work=1_000_000, columns=0, nodes=0)
-SHORT_TRY = Effort(options=60_000, work=3_000_000, columns=10_000, nodes=3_000)
-TO_MEET_THE_GAP = Effort(options=200_000, work=6_000_000, columns=15_000, nodes=10_000)
-FOR_A_PROOF = Effort(options=500_000, work=15_000_000, columns=100_000, nodes=200_000)
+GLANCE = Effort(options=10_000, work=1_000_000, columns=0, ranges=0, nodes=0)
+SHORT_TRY = Effort(options=60_000, work=3_000_000, columns=10_000, ranges=100, nodes=3_000)
+TO_MEET_THE_GAP = Effort(options=200_000, work=6_000_000, columns=15_000, ranges=200, nodes=10_000)
+FOR_A_PROOF = Effort(options=500_000, work=15_000_000, columns=50_000, ranges=1_000, nodes=200_000)
 
 
 def raise_bound(best: Incumbent, reach: Reach, pricing: Pricing, effort: Effort) -> None:
@@ -123,6 +124,8 @@ def _search_by_program(
     as_range[fewest_first[columns > effort.columns]] = True
 
     boxes = Boxes.joined(listing.ranges, _around(reach, options.take(as_range[options.owner])))
+    if len(boxes) > effort.ranges:
+        return -np.inf
     ranges = None
     if len(boxes):
         leaders = pricing.known.least(pricing.known.priced(pricing.prices))

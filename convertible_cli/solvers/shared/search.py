@@ -57,9 +57,9 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
 
     blend = pricing.blend
     known = Options.joined(pricing.known, around_blend(appraiser, blend)).distinct()
-    round_blend(best, blend, known, pricing.prices, capacity)
+    round_blend(best, blend, known, blend.prices, capacity)
     if not best.is_close:
-        polish(best, appraiser, pricing.prices)
+        polish(best, appraiser, blend.prices)
 
     # Step 3 is for many items. With few, step 4 soon finds a better plan by itself, so a glance at it comes
     # first.
@@ -70,7 +70,7 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
             # Once a plan is as close as is usual, it is the bound that keeps it from a proof.
             if best.is_close or best.gap <= USUAL_GAP * abs(best.cost):
                 break
-            core = Options.joined(nearest_to_best(known, pricing.prices, size), best.chosen).distinct()
+            core = Options.joined(nearest_to_best(known, blend.prices, size), best.chosen).distinct()
             choose_options(best, appraiser, core, None, _SHARE_FOR_A_CORE * best.margin, _NODES_A_CORE)
 
     raise_bound(best, reach, pricing, TO_MEET_THE_GAP if aim.gap else FOR_A_PROOF)
@@ -79,5 +79,5 @@ def search(task: Task, fitting: Plan, aim: Aim, guess: Floats | None = None) -> 
         best.aim = replace(aim, gap=0.0)
         raise_bound(best, reach, pricing, SHORT_TRY if items <= _FEW_ITEMS else GLANCE)
     if best.gap and items <= _MOST_ITEMS_TO_TRY:
-        polish(best, appraiser, pricing.prices)
+        polish(best, appraiser, blend.prices)
     return Allocation(best.chosen.as_plan(), task.resources, blend.prices, best.gap)

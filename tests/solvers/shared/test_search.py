@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.rules import spares
 from convertible_cli import InfeasibleError, InputError, Instance, Plan, load, solve
 from convertible_cli.model.plan import price_plan
 from convertible_cli.solvers.optimum import optimise
@@ -92,7 +93,7 @@ def test_each_method_alone_proves_the_optimum_and_no_bound_on_the_way_passes_it(
 
 def test_with_too_little_effort_the_bound_is_true_and_no_proof_is_claimed_wrongly(no_first_plan, monkeypatch):
     for name in ("SHORT_TRY", "TO_MEET_THE_GAP", "FOR_A_PROOF"):
-        monkeypatch.setattr(search, name, proof.Effort(options=3, work=10**6, columns=3, nodes=100))
+        monkeypatch.setattr(search, name, proof.Effort(options=3, work=10**6, columns=3, ranges=4, nodes=100))
     solutions = [solved_and_checked(seed) for seed in range(50) if enumerated(seed)[1] is not None]
     assert {solution.proved_optimal for solution in solutions} == {True, False}
 
@@ -209,3 +210,29 @@ def test_where_the_work_runs_out_no_small_change_would_still_save(monkeypatch):
     for change in np.vstack([np.eye(4), -np.eye(4)]):
         other = Plan(solution.convert_from, np.maximum(solution.purchase + change, 0))
         assert checked_cost(instance, other) >= solution.cost - 1e-9
+
+
+def test_the_prices_of_a_large_catalogue_are_those_of_its_fractions():
+    rng = np.random.default_rng(13)
+    price = np.exp(rng.normal(5.5, 1.1, 600)).round(2)
+    mean = rng.uniform(2_000, 20_000, 600)
+    smooth = Instance(
+        purchase_cost=price,
+        conversion_cost=(price * rng.uniform(0.25, 0.9, 600)).round(2),
+        shortage_cost=price * rng.uniform(1.5, 5, 600),
+        mean=mean,
+        sd=0.25 * mean,
+        convertible_units=round(0.3 * mean.sum()),
+        budget=round(0.55 * price @ mean),
+    )
+    in_pairs = solve(smooth.replace(pack_size=2))
+    fractions = solve(smooth, whole_units=False)
+    assert in_pairs.budget_price == pytest.approx(fractions.budget_price, rel=0.01)
+    assert in_pairs.lambda_ == pytest.approx(fractions.lambda_, rel=0.01)
+
+
+def test_thousands_of_fast_movers_reach_the_gap_by_rounding_alone(monkeypatch):
+    monkeypatch.setattr(search, "raise_bound", lambda *arguments: None)
+    monkeypatch.setattr(search, "choose_options", lambda *arguments: None)
+    solution = solve(spares(10_000, typical_mean=1_000))
+    assert solution.cost - solution.lower_bound <= 1e-5 * solution.cost
