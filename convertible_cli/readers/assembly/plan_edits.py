@@ -1,7 +1,7 @@
 """Notice an edit to a part of a written plan that is only worked out from the rest.
 
 A plan is read from convert, convert_from and purchase. A planner may as well change `level`, or a workbook's
-Conversions sheet. Which side was edited cannot be told, so a disagreement is a warning.
+Conversions sheet. A disagreement is a warning, unless the other columns show that `level` was left alone.
 """
 
 import re
@@ -55,6 +55,8 @@ def _edited_levels(table: Table, entries: Entries, plan: Plan, instance: Instanc
     as_first_written = (instance.stock + plan.convert + plan.purchase)[items]
     terms = len(instance.class_names) + 2
     edited = _differs(written, expected, terms) & _differs(written, as_first_written, terms)
+    if edited.any():
+        edited &= ~_is_as_written(table, written, instance.mean[items])
     if not edited.any():
         return None
     first = int(edited.argmax())
@@ -66,6 +68,16 @@ def _edited_levels(table: Table, entries: Entries, plan: Plan, instance: Instanc
         f"The plan is read from {conversions} and purchase: edit those, and mend or delete the level column."
     )
     return Notice("level-disagrees", text)
+
+
+def _is_as_written(table: Table, level: Floats, mean: Floats) -> Mask:
+    """As written, a level is the mean demand, plus the expected leftover, less the expected shortage."""
+    columns = [table.find(header) for header in ("expected_leftover", "expected_shortage")]
+    leftover, shortage = (None if column is None else _numbers(table, column) for column in columns)
+    if leftover is None or shortage is None:
+        return np.zeros(len(level), dtype=bool)
+    worked_out = mean + leftover - shortage
+    return np.isfinite(worked_out) & ~_differs(level, worked_out, terms=3)
 
 
 def _edited_conversions(sheet: Table, plan: Plan, instance: Instance) -> Notice | None:

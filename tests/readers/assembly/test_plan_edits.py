@@ -4,7 +4,10 @@ import json
 
 import pytest
 
-from convertible_cli import load, load_plan
+from convertible_cli import load, load_plan, solve
+from convertible_cli.output.csv_text import to_csv
+from convertible_cli.output.views.solution import solution_view
+from tests.conftest import ROOT
 from tests.readers.files import instance_of, xlsx
 
 TWO = instance_of(convertible_units=[5, 5], class_names=["a", "b"])
@@ -82,3 +85,12 @@ def test_what_is_written_today_reads_back_with_no_warning(folder, convert, comma
     plan = load_plan(f"plan.{ending}", load("a.json"))
     assert plan.convert.any()
     assert plan.warnings == ()
+
+
+def test_an_edit_to_the_purchase_of_a_written_plan_is_no_edit_to_its_level(tmp_path):
+    instance = load(ROOT / "instance.yaml")
+    row = b"".join(to_csv(solution_view(solve(instance)))).decode()
+    assert "\n4,0,165,215," in row
+    for edit, codes in (("4,0,180,215,", []), ("4,0,165,230,", ["level-disagrees"])):
+        (tmp_path / "plan.csv").write_text(row.replace("4,0,165,215,", edit))
+        assert [warning.code for warning in load_plan(tmp_path / "plan.csv", instance).warnings] == codes
