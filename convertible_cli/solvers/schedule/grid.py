@@ -239,9 +239,11 @@ def _stock_range(stages: Stages, covered: Floats) -> tuple[Floats, Floats]:
     # A lot that is many times all demand is priced past the top, where a table is straight.
     lot = np.maximum(stages.buying.least, stages.converting.least)
     top += np.minimum(lot, high_demand(stages.periods) + owed) + 1.0
+    # A unit owed costs less while an open order will cover it.
+    awaited = np.minimum(stages.arrivals[:, 1:].sum(axis=1), high_demand(stages.periods)) * stages.waits
     # For other items each unit owed costs the same, so the straight line below the grid is exact.
-    bends_below = stages.has_rules | (stages.lead_time > 1)
-    return -np.where(bends_below, owed + needed * stages.waits, 0.0), top
+    bends_below = stages.has_rules | (stages.lead_time > 1) | (awaited > 0)
+    return -np.where(bends_below, owed + np.maximum(needed * stages.waits, awaited), 0.0), top
 
 
 def _finest_step(stages: Stages) -> Floats:

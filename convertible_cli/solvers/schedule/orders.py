@@ -20,14 +20,19 @@ from convertible_cli.solvers.schedule.sharing import (
 
 
 class Orders:
-    """The items of one class's pipeline in one period. `stock` is theirs after today's conversions."""
+    """The items of one class's pipeline in one period. `stock` is theirs after today's conversions.
 
-    def __init__(self, book: Playbook, state: State, column: int, stock: Floats) -> None:
+    `left` is the pool after those conversions, runs × classes, once it is known.
+    """
+
+    def __init__(
+        self, book: Playbook, state: State, column: int, stock: Floats, left: Floats | None = None
+    ) -> None:
         pipeline = book.pipelines[column]
         stages = pipeline.stages
         period = state.period
         due = state.due[: stages.lead_time.max(), :, pipeline.items]
-        self.projection = pipeline.project(period, stock, due)
+        self.projection = pipeline.project(period, stock, due, left)
         self._stages = stages
         self._period = period
         self._lots = book.pipeline_lots[column]
@@ -77,3 +82,18 @@ class Orders:
         orders = np.clip(np.rint(self.projection.order_for(claims)), fewest, most)
         whole_lots = np.where(orders - fewest < most - orders, fewest, most)
         return np.where(self._stages.comes_in_lots, whole_lots, orders)
+
+    def overdue(self, left: Floats, due: Floats) -> Floats:
+        """The least to order: the backlog beyond all open orders, units and expected returns.
+
+        It must be bought some time, and delay only adds waiting. Prices miss that where waiting is cheap.
+        `left` is runs × classes, and `due` is all later periods × runs × items.
+        """
+        stages = self._stages
+        to_come = stages.pool.inflow[self._period + 1 :].sum(axis=0)
+        supplied = (left + to_come) @ np.isfinite(stages.conversion_cost).T
+        after_arrival = np.arange(len(due))[:, None, None] >= stages.lead_time
+        owed = self.projection.converted - self.projection.stock - (due * after_arrival).sum(axis=0)
+        may_order = (stages.waiting_cost > 0) & ~stages.comes_in_lots
+        worth_buying = self.wanted(np.full(len(left), len(self._keep) - 1))
+        return np.clip(np.floor(owed - supplied), 0.0, worth_buying * may_order)

@@ -1,7 +1,7 @@
 """Where an item with a lead time will stand when today's order arrives.
 
 Its stock is run forward over a few fixed paths of demand. On the way, open orders arrive, sales are lost or
-wait, and conversions lift the stock to its usual level. That gives the position to order from, and the
+wait, and conversions lift the stock towards its usual level. That gives the position to order from, and the
 conversions that the item will claim from the pool. Each unit ordered lowers that claim.
 """
 
@@ -13,7 +13,7 @@ from convertible_cli.arrays import Floats, Indices, Mask
 from convertible_cli.demand.base import Demand
 from convertible_cli.solvers.schedule.ladder import Ladder
 from convertible_cli.solvers.schedule.problem import Stages
-from convertible_cli.solvers.schedule.sharing import laid_out
+from convertible_cli.solvers.schedule.sharing import laid_out, share_reached
 from convertible_cli.solvers.schedule.targets import Targets
 
 # E(x + σZ)⁺ is near (x + √(x² + (kσ)²)) / 2 for a standard normal Z, and equal at x = 0 with this k.
@@ -83,8 +83,12 @@ class Pipeline:
         levels = np.minimum(levels, part.mean + _HIGH_DEMAND * part.sd)
         return cls(items, part, np.array(demand)[:, :, None, :], levels)
 
-    def project(self, period: int, stock: Floats, due: Floats) -> Projection:
-        """`stock` is after today's conversions, and `due` is later periods × runs × items."""
+    def project(self, period: int, stock: Floats, due: Floats, units: Floats | None) -> Projection:
+        """`stock` is after today's conversions, and `due` is later periods × runs × items.
+
+        Conversions on the way take no more than the `units` left, runs × classes, and the returns expected.
+        With None they take all that they want.
+        """
         levels = self.levels
         stages = self.stages
         wait = np.minimum(stages.lead_time, stages.periods - 1 - period)
@@ -92,12 +96,19 @@ class Pipeline:
         ahead = laid_out(np.broadcast_to(stock, (self.paths.shape[1], *stock.shape)))
         converted = np.zeros_like(stock)
         demand = np.zeros(self.paths.shape[1:])
+        usable = np.isfinite(stages.conversion_cost).any(axis=0)
+        taken = np.zeros(ahead.shape[:2])
         for passed in range(wait.max()):
             moving = slice(np.count_nonzero(wait > passed))
             now = ahead[..., moving]
             if passed:
                 lifted = np.maximum(levels[period + passed, moving] - now, 0.0)
                 lifted = np.minimum(lifted, stages.converting.most[moving])
+                if units is not None:
+                    returned = stages.pool.inflow[period + 1 : period + passed + 1].sum(axis=0)
+                    supplied = (units + returned)[:, usable].sum(axis=1)
+                    lifted *= share_reached(supplied, taken, taken + lifted.sum(axis=-1))[..., None]
+                    taken += lifted.sum(axis=-1)
                 converted[:, moving] += lifted.mean(axis=0)
                 now += lifted
             now -= self.paths[period + passed, ..., moving]

@@ -50,8 +50,10 @@ def decide(book: Playbook, state: State, watch: Callable[[Market], None] | None 
     purchase = _purchases_at_once(book, state.period, rungs[:, book.targets.home], stock)
     claimed_after_orders = np.zeros_like(left)
     for column, pipeline in book.pipelines.items():
-        orders = Orders(book, state, column, stock[:, pipeline.items])
+        orders = Orders(book, state, column, stock[:, pipeline.items], left)
         ordered = orders.place(left[:, column])
+        if pipeline.stages.waits.any():
+            ordered = np.maximum(ordered, orders.overdue(left, state.due[:, :, pipeline.items]))
         purchase[:, pipeline.items] = ordered
         claimed_after_orders[:, column] = total(orders.projection.claim(ordered))
     is_last = state.period == stages.periods - 1

@@ -63,6 +63,38 @@ def test_each_part_of_the_model_stays_near_the_exact_program(changes, most, monk
     assert percent_above(instance, optimum) < most
 
 
+def one_item(**changes):
+    arguments = {
+        "periods": 6,
+        "model": "poisson",
+        "mean": 4,
+        "purchase_cost": 100,
+        "conversion_cost": 40,
+        "salvage": 20,
+        "shortage_cost": 250,
+        "holding_cost": 3,
+        "convertible_units": 8,
+        "convertible_salvage": 5,
+        "convertible_holding_cost": 1,
+        "returns": 2,
+    }
+    return Instance(**arguments | changes)
+
+
+@pytest.mark.parametrize(("lead_time", "backorder_cost", "least"), [(2, 20, 28), (1, 3, 10)])
+def test_a_backlog_that_the_pool_cannot_meet_is_ordered(lead_time, backorder_cost, least):
+    plan = schedule(one_item(lead_time=lead_time, backorder_cost=backorder_cost, stock=-5), runs=2)
+    some, many = (plan.decide(1, 0, [stock]).purchase[0] for stock in (-20, -500))
+    assert some >= least
+    assert many - some == pytest.approx(480, abs=2)
+
+
+def test_a_backlog_that_an_open_order_will_cover_is_planned_for():
+    instance = one_item(backorder_cost=15, on_order=[[0, 0, 0, 15, 0, 3]])
+    optimum = JointProgram(instance, most_stock=40, most_owed=40).least_cost()
+    assert percent_above(instance, optimum) < 1.0
+
+
 def test_certain_demand_is_met_exactly_and_the_pool_is_saved_for_the_item_that_needs_it():
     """Ten units must serve the item that cannot be bought, 3 a period, and leave one for the other."""
     instance = Instance(
