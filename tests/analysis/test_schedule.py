@@ -1,5 +1,6 @@
 """`schedule` as a caller meets it: its result, `decide`, its refusals and its command."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,6 +8,7 @@ import openpyxl
 import pytest
 
 from convertible_cli import History, InputError, load, schedule, solve
+from convertible_cli.output.views.schedule import schedule_view
 from convertible_cli.solvers.schedule import effort, search
 from convertible_cli.solvers.schedule.simulation import draw, simulate
 from tests.conftest import ROOT
@@ -50,6 +52,17 @@ def test_one_period_has_no_use_for_what_comes_later():
         == solve(instance.replace(purchase_cost=[None, instance.purchase_cost[1]], on_order=[0, 1])).cost
     )
     assert [warning.code for warning in plan.warnings] == ["arrives-too-late"] * 2
+    assert "solve counts them as stock" in schedule_view(plan).remarks[0]
+    in_time = schedule(instance.replace(lead_time=0, on_order=[0, 1]))
+    assert "this is the plan of solve" in schedule_view(in_time).remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("saving", "says"), [(-3, "solve each period costs less"), (-1, "no clear saving"), (3, "at most")]
+)
+def test_the_last_remark_owns_up_to_a_doubtful_or_negative_saving(plan, saving, says):
+    result = replace(plan, cost_if_repeated=plan.cost + saving, saving_error=1.0)
+    assert says in schedule_view(result).remarks[-1]
 
 
 def plain_costs(plan, runs, returns):

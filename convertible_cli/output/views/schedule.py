@@ -12,6 +12,8 @@ from convertible_cli.output.views import common
 
 # A saving within this many standard errors of nothing may be luck.
 _CLEAR = 2.0
+# One within this share of the cost is rounding.
+_ROUNDING = 1e-9
 
 
 def schedule_view(result: Schedule) -> View:
@@ -109,7 +111,7 @@ def _figures(result: Schedule) -> list[Figure]:
 
 def _remarks(result: Schedule) -> list[str]:
     if result.periods == 1:
-        return ["With one period this is the plan of solve, and its cost is exact."]
+        return [_one_period_remark(result)]
     remarks = [
         "Act on the first period only, and run this again in the next with the new stock and open orders. "
         f"The rest are means of {result.runs:,} simulated runs. λ is the worth of one more convertible unit, "
@@ -124,6 +126,18 @@ def _remarks(result: Schedule) -> list[str]:
             result.instance.lead_time.any()
         )
         remarks.append(f"The expected cost is at most {gap:.2%} above the best policy's.{loose}")
-    if result.saving <= _CLEAR * result.saving_error:
+    doubt = _CLEAR * result.saving_error + _ROUNDING * abs(result.cost)
+    if result.saving < -doubt:
+        remarks.append("Here running solve each period costs less than this schedule, so use solve instead.")
+    elif result.saving <= doubt:
         remarks.append("Here planning ahead shows no clear saving over running solve each period.")
     return remarks
+
+
+def _one_period_remark(result: Schedule) -> str:
+    if any(warning.code == "arrives-too-late" for warning in result.warnings):
+        return (
+            "This plan leaves out the purchases and open orders that would arrive after its one period. "
+            "solve counts them as stock, so its plan can differ. The cost is exact."
+        )
+    return "With one period this is the plan of solve, and its cost is exact."
