@@ -10,7 +10,7 @@ demo: $(READY)
 	$(BIN)/convert solve instance.yaml
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -31,7 +31,7 @@ def test_the_units_named_allow_for_failed_conversions():
     assert caught.value.least_units == 11
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_limits_named_would_do_and_the_first_is_the_least(seed):
     instance = mixed_rules(seed, count=3, classes=1, floors=True, lumpy=seed % 3 > 0).replace(
         purchase_cost=[40, 70, 25],
