@@ -13,6 +13,7 @@ import numpy as np
 
 from convertible_cli.arrays import Floats, Indices, Rows
 from convertible_cli.demand.base import Demand
+from convertible_cli.model.columns import distinct_values
 from convertible_cli.model.instance import Instance
 from convertible_cli.model.yields import average_over_successes
 
@@ -34,7 +35,7 @@ def outlay(cost: Floats, units: Floats) -> Floats:
 
 def starting_stock(instance: Instance) -> Floats:
     """I_j of a one-period plan, in which everything on order counts as stock."""
-    if not instance.on_order.strides[0] and not instance.on_order[0].any():
+    if not distinct_values(instance.on_order).any():
         return instance.stock
     return instance.stock + instance.on_order.sum(axis=1)
 
@@ -221,14 +222,12 @@ class ItemCosts:
         """The chance of no shortage; for distribution-free demand, the least it can be."""
         return self.expected(_chance_of_enough, convert_from, purchase)
 
-    def cost(self, convert_from: Floats, purchase: Floats, shortage: Floats | None = None) -> Floats:
+    def cost(self, convert_from: Floats, purchase: Floats) -> Floats:
         """Each item's term of equation (1), charged the salvage that its units forgo.
 
-        Their sum, less the salvage value of all convertible units, is the plan's cost. Pass the choice's
-        expected `shortage` if it is already known.
+        Their sum, less the salvage value of all convertible units, is the plan's cost.
         """
-        if shortage is None:
-            shortage = self.shortage(convert_from, purchase)
+        shortage = self.shortage(convert_from, purchase)
         surplus = self.level(convert_from, purchase) - self.stock.demand.mean
         forgone = across_classes(convert_from * self.unit_salvage)
         return self.paid.taken(convert_from, purchase) + forgone + self.stock.of_outcome(shortage, surplus)

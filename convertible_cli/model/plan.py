@@ -95,10 +95,6 @@ def fill_rate(shortage: Floats | float, demand: Floats | float) -> Floats:
     return np.where(demand > 0, np.clip(1.0 - shortage / np.where(demand > 0, demand, 1.0), 0.0, 1.0), 1.0)
 
 
-def spending(instance: Instance, plan: Plan) -> float:
-    return float(Rates.of_money(instance).taken(plan.convert_from, plan.purchase).sum())
-
-
 def price_plan(instance: Instance, plan: Plan) -> Outcome:
     """The plan's expected stock, shortage and leftovers, and its cost by part."""
     costs = ItemCosts.of(instance)

@@ -35,14 +35,18 @@ def optimise(
     Whole units under shared limits or order rules may stop within `gap` of the bound. With `prove`, a short
     try at a proof follows.
     """
-    all_salvaged = float(instance.convertible_salvage @ instance.convertible_units)
-    aim = Aim(gap, prove, offset=-all_salvaged)
+    aim = _aim(instance, gap, prove)
     task = _task(instance, whole)
     return best_allocation(task, fitting_plan(task), aim, near)
 
 
 def check_feasible(instance: Instance, whole: bool) -> None:
     fitting_plan(_task(instance, whole))
+
+
+def _aim(instance: Instance, gap: float, prove: bool) -> Aim:
+    all_salvaged = float(instance.convertible_salvage @ instance.convertible_units)
+    return Aim(gap, prove, offset=-all_salvaged)
 
 
 def _task(instance: Instance, whole: bool) -> Task:
@@ -66,7 +70,7 @@ def optimise_both(
     if not whole or lumpy_rules(instance):
         best = optimise(instance, whole, near, gap=gap, prove=prove)
         return best, best
-    aim = Aim(gap, prove, offset=-float(instance.convertible_salvage @ instance.convertible_units))
+    aim = _aim(instance, gap, prove)
     task = Task.of(instance, whole)
     # Whole units need at least as much, so theirs is the shortfall to report.
     fitting = fitting_plan(task)
@@ -94,7 +98,5 @@ def worth_of_one_more(instance: Instance, priced: Allocation) -> Floats:
     return values
 
 
-def best_outcome(
-    instance: Instance, whole: bool, near: Allocation | None = None, *, gap: float = USUAL_GAP
-) -> Outcome:
-    return price_plan(instance, optimise(instance, whole, near, gap=gap).plan)
+def best_outcome(instance: Instance, whole: bool, *, gap: float = USUAL_GAP) -> Outcome:
+    return price_plan(instance, optimise(instance, whole, gap=gap).plan)

@@ -6,15 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from convertible_cli.arrays import BLOCK, Floats, Rows, blocks
+from convertible_cli.model.resources import SUM_ROUNDING
 from convertible_cli.solvers.curves import Curves
-
-# The relative error in a sum of units.
-_SUM_ROUNDING = 1e-14
 
 
 def too_many(wanted: float, units: float) -> bool:
     """Whether more is wanted than there is, by more than rounding."""
-    return wanted > units + _SUM_ROUNDING * units
+    return wanted > units + SUM_ROUNDING * units
 
 
 @dataclass(frozen=True, eq=False)

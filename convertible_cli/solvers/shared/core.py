@@ -67,7 +67,7 @@ def best_blend(known: Options, prices: Floats, capacity: Floats) -> Blend:
 
     If they never do, the blend comes with the prices that were given.
     """
-    leaders = known.take(known.least(known.priced(prices)))
+    leaders = known.leaders(prices)
     to_match = _bound(known, prices, capacity) - _NEGLIGIBLE * float(np.abs(leaders.cost).sum())
     best = Blend(leaders, np.ones(len(leaders)), prices)
     for count in _CORE_SIZES:
@@ -83,7 +83,7 @@ def best_blend(known: Options, prices: Floats, capacity: Floats) -> Blend:
 
 
 def _bound(options: Options, prices: Floats, capacity: Floats) -> float:
-    return float(np.minimum.reduceat(options.priced(prices), options.starts).sum() - prices @ capacity)
+    return float(options.least_priced(prices).sum() - prices @ capacity)
 
 
 def _solve_blend(core: Options, capacity: Floats) -> Blend | None:

@@ -71,6 +71,14 @@ class Options:
         is_least = np.flatnonzero(values == np.minimum.reduceat(values, self.starts)[self.owner])
         return is_least[np.diff(self.item[is_least], prepend=-1) != 0]
 
+    def least_priced(self, prices: Floats) -> Floats:
+        """Each item's least priced cost."""
+        return np.minimum.reduceat(self.priced(prices), self.starts)
+
+    def leaders(self, prices: Floats) -> "Options":
+        """Each item's best option at these prices."""
+        return self.take(self.least(self.priced(prices)))
+
     def as_plan(self) -> Plan:
         """For one option an item, in order."""
         return Plan(self.units[:, :-1].copy(), self.units[:, -1].copy())

@@ -65,7 +65,7 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
     slack = np.inf
     bound = -np.inf
     for round_ in range(_MOST_ROUNDS):
-        before = _least_priced(known, prices)
+        before = known.least_priced(prices)
         found = best_options(
             reach, prices, before, slack, most_boxes, each_kind=round_ < _ROUNDS_WITH_EACH_KIND
         )
@@ -74,7 +74,7 @@ def find_prices(reach: Reach, known: Options, guess: Floats | None, accuracy: fl
             highest = prices, found.lowest
 
         known = Options.joined(known, found.options).distinct()
-        leaders = known.take(known.least(known.priced(prices)))
+        leaders = known.leaders(prices)
         after = leaders.priced(prices)
         gains = before - after
         tolerance = accuracy * max(abs(float(leaders.cost.sum())), SOMETHING)
@@ -104,10 +104,6 @@ def _blend(known: Options, capacity: Floats, prices: Floats, tolerance: float) -
         blur = tolerance / len(known.starts)
         prices = best_prices(known, capacity, prices, blur, _SHARPER_FOR_A_BLEND * tolerance)
     return best_blend(known, prices, capacity)
-
-
-def _least_priced(options: Options, prices: Floats) -> Floats:
-    return np.minimum.reduceat(options.priced(prices), options.starts)
 
 
 def _beside(appraiser: Appraiser, leaders: Options, sds: float) -> Options:

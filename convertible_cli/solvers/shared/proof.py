@@ -128,8 +128,8 @@ def _search_by_program(
         return -np.inf
     ranges = None
     if len(boxes):
-        leaders = pricing.known.least(pricing.known.priced(pricing.prices))
-        ranges = Ranges(reach, boxes, pricing.known.units[leaders[boxes.item]])
+        leaders = pricing.known.leaders(pricing.prices)
+        ranges = Ranges(reach, boxes, leaders.units[boxes.item])
         ranges.touch(best.chosen.units[boxes.item])
     listed = options.take(~as_range[options.owner])
     return choose_options(best, reach.appraiser, listed, ranges, best.margin, effort.nodes)
