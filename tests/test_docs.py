@@ -74,12 +74,11 @@ def test_the_root_instance_is_what_init_writes(folder):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_and_flag_is_documented(command):
-    manual = "".join(map(text, PAGES))
-    assert f"`convert {command}" in text("README.md") and f"$ convert {command}" in manual
+    assert f"`convert {command}" in text("README.md") and f"$ convert {command}" in text("commands.md")
     flags = [
         flag for entry in typer.main.get_command(build()).commands[command].params for flag in entry.opts
     ]
-    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in manual] == []
+    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in text("commands.md")] == []
 
 
 def test_every_command_module_is_a_command():
