@@ -88,3 +88,10 @@ def test_no_choice_meets_a_service_level_with_less_stock_than_the_bound_assumes(
     )
     assumed = reach.least_stock(np.zeros(1, int), np.array([[400.0]]), np.array([[0.4]]))[0]
     assert assumed <= least and (sd < 12 or model != "normal" or assumed >= least - 6)
+
+
+def test_the_best_option_may_round_up_to_the_pack_past_what_is_wanted():
+    fields = {"purchase_cost": 10, "conversion_cost": None, "shortage_cost": 90, "convertible_units": 0}
+    reach = Reach(Appraiser(Task.of(Instance(**fields, mean=7, sd=0, pack_size=5), whole=True)))
+    best = best_options(reach, np.zeros(1), np.full(1, 1e9), slack=0.0, most_boxes=100, each_kind=False)
+    assert best.lowest.tolist() == [100]

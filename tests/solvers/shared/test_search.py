@@ -236,8 +236,3 @@ def test_thousands_of_fast_movers_reach_the_gap_by_rounding_alone(monkeypatch):
     monkeypatch.setattr(search, "choose_options", lambda *arguments: None)
     solution = solve(spares(10_000, typical_mean=1_000))
     assert solution.cost - solution.lower_bound <= 1e-5 * solution.cost
-
-
-def test_the_last_pack_may_go_past_what_is_wanted():
-    fields = {"purchase_cost": 10, "conversion_cost": None, "shortage_cost": 90, "convertible_units": 0}
-    assert solve(Instance(**fields, mean=7, sd=0, pack_size=5)).purchase.tolist() == [10]
